@@ -1,0 +1,1 @@
+"""From land use, zones or a planner's table to trips between junctions."""

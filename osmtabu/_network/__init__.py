@@ -1,0 +1,1 @@
+"""From raw tags to segments, running times, locks and corridors."""

@@ -1,0 +1,1 @@
+"""The rules of a buildable plan, its ranking and its audit."""

@@ -1,0 +1,1 @@
+"""Arrays in, street states out. Knows no geography and no files."""

@@ -1,0 +1,67 @@
+"""The clock of a search: its time limit, Ctrl-C, its history and its progress."""
+
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from osmtabu._arrays import States
+from osmtabu._progress import Reporter
+from osmtabu._solver.problem import Solution, Step
+
+
+class Watch:
+    """Tells a search when to stop early, and records how it went."""
+
+    def __init__(self, time_limit_s: float | None = None, reporter: Reporter | None = None) -> None:
+        self.time_limit_s = time_limit_s
+        self.reporter = reporter or Reporter()
+        self.history: list[Step] = []
+        self.interrupted = False
+        self._timed_out = False
+        self._started = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        """The time since the search began."""
+        return time.perf_counter() - self._started
+
+    def expired(self) -> bool:
+        """Say whether the search must now return its best solution."""
+        if self.time_limit_s is not None and self.seconds >= self.time_limit_s:
+            self._timed_out = True
+        return self.interrupted or self._timed_out
+
+    def record(self, iteration: int, objective: float, best: float) -> None:
+        """Add a point to the history."""
+        self.history.append(Step(iteration, self.seconds, objective, best))
+
+    def show(self, fraction: float, best: float, today: float) -> None:
+        """Report the share of the work that is done, and the best objective beside today's."""
+        if self.time_limit_s:
+            fraction = max(fraction, self.seconds / self.time_limit_s)
+        self.reporter.advance(min(fraction, 1.0), 100 * (1 - best / today) if today else 0.0)
+
+    def solution(self, states: States, iterations: int, evaluations: int) -> Solution:
+        """Wrap up a finished search."""
+        early = "interrupt" if self.interrupted else "time_limit" if self._timed_out else "budget"
+        return Solution(states, iterations, evaluations, self.seconds, self.history, early)
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Make the first Ctrl-C end the search in good order. A second one is raised as usual."""
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            if self.interrupted:
+                raise KeyboardInterrupt
+            self.interrupted = True
+
+        previous = signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)

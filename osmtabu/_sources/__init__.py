@@ -1,0 +1,1 @@
+"""Place names, OSM files and osmnx graphs, read into one raw map."""
