@@ -1,0 +1,51 @@
+"""How the solver's kernels are compiled and cached."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def _fingerprint() -> str:
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
+    kernels = (text for path in sources if b"_solver.jit" in (text := path.read_bytes()))
+    return hashlib.sha256(b"".join(kernels)).hexdigest()[:12]
+
+
+_FINGERPRINT = _fingerprint()
+
+
+def _compile(function: _Function, **options: bool) -> _Function:
+    # Numba dates a cached function by its own file alone, so it would go on using stale code from
+    # the files that it calls. The name of the cache entry therefore depends on all of them.
+    function.__qualname__ += f"_{_FINGERPRINT}"
+    return cast(_Function, numba.njit(nogil=True, error_model="numpy", **options)(function))
+
+
+def compiled(function: _Function) -> _Function:
+    """Compile a function that may allocate arrays."""
+    return _compile(function, cache=True)
+
+
+def threaded(function: _Function) -> _Function:
+    """Compile a function with a ``prange`` loop."""
+    return _compile(function, cache=True, parallel=True)
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that allocates nothing, and so need not count references to arrays.
+
+    The counts are atomic: in an inner loop they cost more than the work, and threads fight for them.
+    """
+    return _compile(function, cache=True, _nrt=False)
+
+
+def inlined(function: _Function) -> _Function:
+    """Compile a kernel into the kernels that call it. It cannot be called from Python."""
+    return _compile(
+        function, _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
+    )

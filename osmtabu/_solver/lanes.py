@@ -1,0 +1,182 @@
+"""Vector operations on one distance from each of ``LANES`` origins.
+
+They are written as LLVM vector types, which LLVM lowers to whatever the processor has: AVX, SSE,
+NEON or plain integers. A *mask* is an integer with one bit for each lane. A *table* is a C-ordered
+array of shape ``[row, LANES]``. All of this is for kernels (``osmtabu._solver.jit``) only.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+from numpy.typing import DTypeLike, NDArray
+
+LANES = 32
+UNREACHED = 2**30 - 1
+"""The cost of a closed arc and the distance to a node with no route. Twice this fits an int32."""
+
+_CACHE_LINE = 64
+_INT = ir.IntType(32)
+_MASK = ir.IntType(LANES)
+_INTS = ir.VectorType(_INT, LANES)
+_DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _INTS)
+
+
+_lanes = _LanesType()
+
+
+def empty_table(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+    """Allocate zeros of shape ``[*shape, LANES]`` in which no vector straddles a cache line."""
+    size = int(np.prod(shape)) * LANES * np.dtype(dtype).itemsize
+    memory = np.zeros(size + _CACHE_LINE, np.uint8)
+    skip = -memory.ctypes.data % _CACHE_LINE
+    return memory[skip : skip + size].view(dtype).reshape(*shape, LANES)
+
+
+def _operation(returns: Any) -> Callable[[Callable[..., Any]], Any]:
+    """Make an intrinsic of a function from an IR builder and up to three values to the result.
+
+    Arrays arrive as pointers to their data, and integers as 64 bits.
+    """
+
+    def lower(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+        if isinstance(kind, types.Array):
+            return context.make_array(kind)(context, builder, value).data
+        if isinstance(kind, types.Integer):
+            return context.cast(builder, value, kind, types.int64)
+        return value
+
+    def decorate(emit: Callable[..., Any]) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            pairs = zip(signature.args, values, strict=True)
+            result = emit(builder, *(lower(context, builder, *pair) for pair in pairs))
+            return context.get_dummy_value() if returns is types.none else result
+
+        by_arity = (
+            lambda _, a: (returns(a), generate),
+            lambda _, a, b: (returns(a, b), generate),
+            lambda _, a, b, c: (returns(a, b, c), generate),
+        )
+        return intrinsic(by_arity[emit.__code__.co_argcount - 2])
+
+    return decorate
+
+
+def _row(builder: Any, table: Any, row: Any, element: Any = _INT) -> Any:
+    vector = ir.VectorType(element, LANES)
+    return builder.gep(builder.bitcast(table, vector.as_pointer()), [row])
+
+
+def _pick(builder: Any, vector: Any, lanes: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.VectorType(_INT, len(lanes))(lanes))
+
+
+def _splat(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(_INTS(None), builder.trunc(value, _INT), _INT(0))
+    return _pick(builder, first, [0] * LANES)
+
+
+def _mask(builder: Any, truths: Any) -> Any:
+    return builder.zext(builder.bitcast(truths, _MASK), ir.IntType(64))
+
+
+@_operation(_lanes)
+def load(builder: Any, table: Any, row: Any) -> Any:
+    """Read a row of an int32 table."""
+    return builder.load(_row(builder, table, row), align=4)
+
+
+@_operation(types.none)
+def store(builder: Any, table: Any, row: Any, vector: Any) -> None:
+    """Write a row of an int32 table."""
+    builder.store(vector, _row(builder, table, row), align=4)
+
+
+@_operation(_lanes)
+def splat(builder: Any, value: Any) -> Any:
+    """Put one integer in every lane."""
+    return _splat(builder, value)
+
+
+@_operation(_lanes)
+def plus(builder: Any, vector: Any, value: Any) -> Any:
+    """Add one integer to every lane."""
+    return builder.add(vector, _splat(builder, value))
+
+
+@_operation(_lanes)
+def minus(builder: Any, left: Any, right: Any) -> Any:
+    """Subtract lane by lane."""
+    return builder.sub(left, right)
+
+
+@_operation(_lanes)
+def least(builder: Any, left: Any, right: Any) -> Any:
+    """Take the smaller value in each lane."""
+    return builder.select(builder.icmp_signed("<", left, right), left, right)
+
+
+@_operation(types.int64)
+def equal(builder: Any, left: Any, right: Any) -> Any:
+    """Return the mask of the lanes that are equal."""
+    return _mask(builder, builder.icmp_signed("==", left, right))
+
+
+@_operation(types.int64)
+def below(builder: Any, left: Any, right: Any) -> Any:
+    """Return the mask of the lanes in which the left is the smaller."""
+    return _mask(builder, builder.icmp_signed("<", left, right))
+
+
+@_operation(_lanes)
+def blend(builder: Any, mask: Any, chosen: Any, others: Any) -> Any:
+    """Take the masked lanes from one vector and the rest from another."""
+    truths = builder.bitcast(builder.trunc(mask, _MASK), ir.VectorType(ir.IntType(1), LANES))
+    return builder.select(truths, chosen, others)
+
+
+@_operation(types.int64)
+def positive(builder: Any, table: Any, row: Any) -> Any:
+    """Return the mask of the lanes above zero in a row of a float32 table."""
+    values = builder.load(_row(builder, table, row, ir.FloatType()), align=4)
+    return _mask(builder, builder.fcmp_ordered(">", values, values.type(None)))
+
+
+@_operation(types.float64)
+def weigh(builder: Any, vector: Any, table: Any, row: Any) -> Any:
+    """Return the dot product with a row of a float32 table, in double precision and fixed order."""
+    weights = builder.load(_row(builder, table, row, ir.FloatType()), align=4)
+    terms = builder.fmul(builder.fpext(weights, _DOUBLES), builder.sitofp(vector, _DOUBLES))
+    width = LANES
+    while width > 1:
+        width //= 2
+        halves = (list(range(start, start + width)) for start in (0, width))
+        terms = builder.fadd(*(_pick(builder, terms, half) for half in halves))
+    return builder.extract_element(terms, _INT(0))
+
+
+@_operation(types.int64)
+def lowest_bit(builder: Any, word: Any) -> Any:
+    """Return the position of the lowest set bit of a word that is not zero."""
+    return builder.cttz(word, cgutils.true_bit)
+
+
+@_operation(types.int64)
+def take_ticket(builder: Any, counter: Any) -> Any:
+    """Return the first entry of an int64 array and add one to it, atomically."""
+    return builder.atomic_rmw("add", counter, ir.IntType(64)(1), "monotonic")

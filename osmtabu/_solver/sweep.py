@@ -1,0 +1,139 @@
+"""Visit all origins a block at a time, in memory that does not grow with their number."""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+import numpy as np
+
+from osmtabu._arrays import Floats, Ints, States
+from osmtabu._solver.arcs import Arcs, pack, ticks_per_unit, ticks_under
+from osmtabu._solver.block import new_block, new_scratch, set_costs, solve_block, start_block
+from osmtabu._solver.clusters import embed, split
+from osmtabu._solver.jit import kernel
+from osmtabu._solver.lanes import LANES, UNREACHED
+from osmtabu._solver.problem import Graph, Problem
+
+_Result = TypeVar("_Result")
+
+
+class Router:
+    """Finds the distances from one block of zones after another. It serves one thread."""
+
+    def __init__(self, graph: Graph, arcs: Arcs, scale: float) -> None:
+        self.graph, self.arcs, self.scale = graph, arcs, scale
+        self.block = new_block(graph.node_count)
+        self.scratch = new_scratch(arcs)
+        self.zones: Ints = np.zeros(0, np.int64)
+        self._destinations = graph.destination_node.astype(np.int64)
+
+    def start(self, zones: Ints, ticks: Ints) -> None:
+        """Turn to new origins, and solve under these arc costs."""
+        self.zones = zones
+        set_costs(self.arcs, self.scratch, ticks)
+        origins = self.graph.origin_node[zones].astype(np.int64)
+        start_block(self.arcs, self.block, self.scratch, origins)
+        solve_block(self.arcs, self.block, self.scratch)
+
+    def solve(self, ticks: Ints) -> None:
+        """Solve for the same origins under other arc costs."""
+        set_costs(self.arcs, self.scratch, ticks)
+        solve_block(self.arcs, self.block, self.scratch)
+
+    def times(self) -> Floats:
+        """Return the costs of the routes as ``[destination, origin]``, infinite where none is."""
+        times = np.empty((self.graph.zone_count, len(self.zones)), np.float32)
+        _gather_times(self.block.distance, self._destinations, 1 / self.scale, times)
+        times[self.zones, np.arange(len(self.zones))] = 0
+        return times
+
+    def load_trips(self, trips: Floats) -> None:
+        """Put trips, given as ``[destination, origin]``, at the nodes where they end."""
+        self.block.trips[:] = 0
+        _scatter_trips(np.ascontiguousarray(trips, np.float32), self._destinations, self.block.trips)
+
+
+class Sweep:
+    """A graph made ready for passes over some or all of its origins."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        alpha: float,
+        street_count: int,
+        origins: Ints | None = None,
+        workers: int = 1,
+    ) -> None:
+        self.graph, self.workers = graph, workers
+        self.scale = ticks_per_unit(graph)
+        self.arcs = pack(graph, alpha, self.scale, street_count)
+        zones = np.arange(graph.zone_count) if origins is None else np.asarray(origins)
+        groups = split(embed(graph)[graph.origin_node[zones]], LANES) if len(zones) else []
+        self.blocks = [zones[group] for group in groups]
+
+    @classmethod
+    def of(cls, problem: Problem, origins: Ints | None = None, workers: int = 1) -> "Sweep":
+        """Prepare a problem's graph."""
+        return cls(problem.graph, problem.alpha, len(problem.today), origins, workers)
+
+    def run(self, states: States, visit: Callable[[Router], _Result]) -> Iterator[_Result]:
+        """Solve each block under ``states`` and visit it.
+
+        Results come in the blocks' order, so sums over them do not depend on the number of workers.
+        """
+        ticks = ticks_under(self.arcs, states)
+        local = threading.local()
+
+        def work(zones: Ints) -> _Result:
+            if not hasattr(local, "router"):
+                local.router = Router(self.graph, self.arcs, self.scale)
+            local.router.start(zones, ticks)
+            return visit(local.router)
+
+        if self.workers == 1:
+            yield from map(work, self.blocks)
+            return
+        with ThreadPoolExecutor(self.workers) as pool:
+            running: deque[Future[_Result]] = deque()
+            for zones in self.blocks:
+                running.append(pool.submit(work, zones))
+                if len(running) > 2 * self.workers:
+                    yield running.popleft().result()
+            yield from (future.result() for future in running)
+
+
+def travel_times(
+    graph: Graph, states: States, alpha: float, *, origins: Ints | None = None, workers: int = 1
+) -> Iterator[tuple[Ints, Floats]]:
+    """Yield blocks of origins with their travel times, as ``[destination, origin]``."""
+    sweep = Sweep(graph, alpha, len(states), origins, workers)
+    return sweep.run(states, lambda router: (router.zones, router.times()))
+
+
+def trip_blocks(
+    problem: Problem, *, origins: Ints | None = None, workers: int = 1
+) -> Iterator[tuple[Ints, Floats, Floats]]:
+    """Yield blocks of origins with today's travel times and the trips, both as above."""
+
+    def visit(router: Router) -> tuple[Ints, Floats, Floats]:
+        times = router.times()
+        return router.zones, times, problem.trips.leaving(router.zones, times)
+
+    return Sweep.of(problem, origins, workers).run(problem.today, visit)
+
+
+@kernel
+def _gather_times(distance: Ints, nodes: Ints, unit: float, times: Floats) -> None:
+    for zone, node in enumerate(nodes):
+        for lane in range(times.shape[1]):
+            ticks = distance[node, lane]
+            times[zone, lane] = ticks * unit if ticks < UNREACHED else np.inf
+
+
+@kernel
+def _scatter_trips(trips: Floats, nodes: Ints, table: Floats) -> None:
+    for zone, node in enumerate(nodes):
+        for lane in range(trips.shape[1]):
+            table[node, lane] += trips[zone, lane]
