@@ -299,9 +299,10 @@ def _tally(block: Block, scratch: Scratch, count: int, keep: bool) -> tuple[floa
         node = scratch.touched[index]
         before, after = load(scratch.saved, index), load(block.distance, node)
         change += weigh(minus(after, before), block.trips, node)
-        if len(block.limit):
+        cut_off = equal(after, splat(UNREACHED))
+        if len(block.limit) > 0:
             broken |= below(load(block.limit, node), after)
-        elif cut_off := equal(after, splat(UNREACHED)):
+        elif cut_off != 0:
             broken |= cut_off & positive(block.trips, node)
         if not keep:
             store(block.distance, node, before)

@@ -30,7 +30,7 @@ def split(points: Floats, size: int, rng: np.random.Generator | None = None) -> 
 
     With ``rng`` the cuts fall in other places each time.
     """
-    groups, pending = [], [np.arange(len(points))]
+    groups, pending = [], [np.arange(len(points))] if len(points) else []
     while pending:
         members = pending.pop()
         parts = -(-len(members) // size)

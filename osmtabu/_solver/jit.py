@@ -40,6 +40,7 @@ def kernel(function: _Function) -> _Function:
     """Compile a function that allocates nothing, and so need not count references to arrays.
 
     The counts are atomic: in an inner loop they cost more than the work, and threads fight for them.
+    Only another kernel may call one that returns an array.
     """
     return _compile(function, cache=True, _nrt=False)
 

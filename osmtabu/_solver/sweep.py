@@ -10,21 +10,23 @@ import numpy as np
 
 from osmtabu._arrays import Floats, Ints, States
 from osmtabu._solver.arcs import Arcs, pack, ticks_per_unit, ticks_under
-from osmtabu._solver.block import new_block, new_scratch, set_costs, solve_block, start_block
+from osmtabu._solver.block import Block, new_block, new_scratch, set_costs, solve_block, start_block
 from osmtabu._solver.clusters import embed, split
 from osmtabu._solver.jit import kernel
-from osmtabu._solver.lanes import LANES, UNREACHED
-from osmtabu._solver.problem import Graph, Problem
+from osmtabu._solver.lanes import LANES, UNREACHED, load, weigh
+from osmtabu._solver.problem import Graph, Problem, Rules, Trips
 
 _Result = TypeVar("_Result")
+_TOKEN_TRIP = 1e-30
+"""Too little to count in any total, but enough to demand a route."""
 
 
 class Router:
     """Finds the distances from one block of zones after another. It serves one thread."""
 
-    def __init__(self, graph: Graph, arcs: Arcs, scale: float) -> None:
+    def __init__(self, graph: Graph, arcs: Arcs, scale: float, limited: bool) -> None:
         self.graph, self.arcs, self.scale = graph, arcs, scale
-        self.block = new_block(graph.node_count)
+        self.block = new_block(graph.node_count, limited=limited)
         self.scratch = new_scratch(arcs)
         self.zones: Ints = np.zeros(0, np.int64)
         self._destinations = graph.destination_node.astype(np.int64)
@@ -49,10 +51,17 @@ class Router:
         times[self.zones, np.arange(len(self.zones))] = 0
         return times
 
-    def load_trips(self, trips: Floats) -> None:
-        """Put trips, given as ``[destination, origin]``, at the nodes where they end."""
+    def load_today(self, demand: Trips) -> tuple[Floats, Floats]:
+        """Put the trips at the nodes where they end. Return the times, now today's, and trips."""
+        times = self.times()
+        trips = np.ascontiguousarray(demand.leaving(self.zones, times), np.float32)
         self.block.trips[:] = 0
-        _scatter_trips(np.ascontiguousarray(trips, np.float32), self._destinations, self.block.trips)
+        _scatter_trips(trips, self._destinations, self.block.trips)
+        return times, trips
+
+    def total(self) -> float:
+        """Return the cost of the loaded trips."""
+        return total_cost(self.block) / self.scale
 
 
 class Sweep:
@@ -70,7 +79,7 @@ class Sweep:
         self.scale = ticks_per_unit(graph)
         self.arcs = pack(graph, alpha, self.scale, street_count)
         zones = np.arange(graph.zone_count) if origins is None else np.asarray(origins)
-        groups = split(embed(graph)[graph.origin_node[zones]], LANES) if len(zones) else []
+        groups = split(embed(graph)[graph.origin_node[zones]], LANES)
         self.blocks = [zones[group] for group in groups]
 
     @classmethod
@@ -78,7 +87,9 @@ class Sweep:
         """Prepare a problem's graph."""
         return cls(problem.graph, problem.alpha, len(problem.today), origins, workers)
 
-    def run(self, states: States, visit: Callable[[Router], _Result]) -> Iterator[_Result]:
+    def run(
+        self, states: States, visit: Callable[[Router], _Result], *, limited: bool = False
+    ) -> Iterator[_Result]:
         """Solve each block under ``states`` and visit it.
 
         Results come in the blocks' order, so sums over them do not depend on the number of workers.
@@ -88,7 +99,7 @@ class Sweep:
 
         def work(zones: Ints) -> _Result:
             if not hasattr(local, "router"):
-                local.router = Router(self.graph, self.arcs, self.scale)
+                local.router = Router(self.graph, self.arcs, self.scale, limited)
             local.router.start(zones, ticks)
             return visit(local.router)
 
@@ -122,6 +133,28 @@ def trip_blocks(
         return router.zones, times, problem.trips.leaving(router.zones, times)
 
     return Sweep.of(problem, origins, workers).run(problem.today, visit)
+
+
+def impose_rules(block: Block, lanes: int, graph: Graph, rules: Rules, scale: float) -> None:
+    """Make a block that holds today's distances refuse the moves that break the rules."""
+    ends = np.unique(graph.destination_node)
+    if len(block.limit):
+        today = block.distance[ends]
+        slack = int(min(round(rules.max_detour * scale), UNREACHED))
+        block.limit[:] = UNREACHED
+        block.limit[ends] = np.maximum(np.minimum(today + slack, UNREACHED - 1), today)
+    elif rules.connect_all:
+        reached = block.distance[ends, :lanes] < UNREACHED
+        block.trips[ends, :lanes] += reached * np.float32(_TOKEN_TRIP)
+
+
+@kernel
+def total_cost(block: Block) -> float:
+    """Return the sum of ticks times trips."""
+    total = 0.0
+    for node in range(len(block.order)):
+        total += weigh(load(block.distance, node), block.trips, node)
+    return total
 
 
 @kernel

@@ -1,0 +1,137 @@
+"""The exact objective, with all pairs in memory, updated move by move."""
+
+from collections.abc import Sequence
+
+import numba
+import numpy as np
+
+from osmtabu._arrays import Bools, Floats, Ints, States
+from osmtabu._solver.arcs import pack, ticks_per_unit, ticks_under
+from osmtabu._solver.block import (
+    Block,
+    Scratch,
+    new_block,
+    new_scratch,
+    set_costs,
+    solve_block,
+    start_block,
+)
+from osmtabu._solver.clusters import embed, split
+from osmtabu._solver.folding import fold
+from osmtabu._solver.jit import kernel
+from osmtabu._solver.lanes import LANES
+from osmtabu._solver.moves import batch
+from osmtabu._solver.problem import Problem
+from osmtabu._solver.scoring import Core, apply_move, score_batch
+from osmtabu._solver.sweep import Router, Sweep, impose_rules, total_cost, trip_blocks
+
+
+class Evaluator:
+    """Scores moves exactly: routes for all trips, the detour cap and the locks.
+
+    Attributes
+    ----------
+    objective
+        The total cost of all trips under ``states``.
+    today
+        The same under today's states.
+    graph
+        The folded graph whose arcs and nodes ``core`` numbers.
+    """
+
+    def __init__(self, problem: Problem, states: States | None = None, workers: int = 1) -> None:
+        self.problem = problem
+        self.today, destinations, origins = _survey(problem, workers)
+        folded = fold(problem, destinations, origins)
+        self.graph = folded.graph
+        scale = ticks_per_unit(problem.graph)
+        starts = np.unique(self.graph.origin_node[destinations > 0])
+        self._origins = [starts[group] for group in split(embed(self.graph)[starts], LANES)]
+        arcs = pack(self.graph, problem.alpha, scale, len(problem.today))
+        limited = bool(np.isfinite(problem.rules.max_detour))
+        blocks = new_block(self.graph.node_count, len(self._origins), limited=limited)
+        # Threads pay only when each has several blocks to take.
+        threads = max(1, min(workers, numba.get_num_threads(), len(self._origins) // 4))
+        scratch = new_scratch(arcs, threads)
+        self.core = Core(arcs, blocks, scratch, problem.today.copy(), folded.pinned, 1 / scale)
+        self._load_trips(workers)
+        self._today_folded = self._solve()
+        for index, nodes in enumerate(self._origins):
+            impose_rules(self.block(index), len(nodes), self.graph, problem.rules, scale)
+        self.objective = self.today
+        if states is not None:
+            self.reset(states)
+
+    @property
+    def states(self) -> States:
+        """The current states. They change in place: copy them to keep them."""
+        return self.core.states
+
+    def block(self, index: int) -> Block:
+        """Return one block of origins."""
+        return Block(*(table[index] for table in self.core.blocks))
+
+    def score(self, moves: Sequence[Ints]) -> Floats:
+        """Return the change that each move alone would make, infinite where it is not valid."""
+        return score_batch(self.core, *batch(moves))
+
+    def apply(self, move: Ints) -> float:
+        """Make a move, and return the change in the objective."""
+        delta = apply_move(self.core, np.ascontiguousarray(move, np.int32))
+        self.objective += delta
+        return delta
+
+    def reset(self, states: States) -> None:
+        """Go to other states, computing everything anew. They must give every trip a route."""
+        self.core.states[:] = states
+        self.objective = self.today + (self._solve() - self._today_folded)
+
+    def _solve(self) -> float:
+        """Solve every block from nothing, and return the objective of the folded graph."""
+        arcs, total = self.core.arcs, 0.0
+        set_costs(arcs, self.core.scratch, ticks_under(arcs, self.states))
+        scratch = Scratch(*(table[0] for table in self.core.scratch))
+        for index, nodes in enumerate(self._origins):
+            block = self.block(index)
+            start_block(arcs, block, scratch, nodes)
+            solve_block(arcs, block, scratch)
+            total += total_cost(block)
+        return total * self.core.unit
+
+    def _load_trips(self, workers: int) -> None:
+        seat = np.full(self.graph.node_count, -1)
+        for index, nodes in enumerate(self._origins):
+            seat[nodes] = index * LANES + np.arange(len(nodes))
+        for zones, _, trips in trip_blocks(self.problem, workers=workers):
+            _add_trips(
+                np.ascontiguousarray(trips, np.float32),
+                seat[self.graph.origin_node[zones]],
+                self.graph.destination_node,
+                self.core.blocks.trips,
+            )
+
+
+def _survey(problem: Problem, workers: int) -> tuple[float, Ints, Ints]:
+    """Return today's objective, and how many zones each zone must reach and be reached from."""
+    total = 0.0
+    destinations, origins = np.zeros((2, problem.graph.zone_count), np.int64)
+    everywhere = problem.rules.connect_all or np.isfinite(problem.rules.max_detour)
+
+    def visit(router: Router) -> tuple[Ints, float, Bools]:
+        times, trips = router.load_today(problem.trips)
+        needed = np.isfinite(times) if everywhere else trips > 0
+        return router.zones, router.total(), needed
+
+    for zones, cost, needed in Sweep.of(problem, workers=workers).run(problem.today, visit):
+        total += cost
+        destinations[zones] = needed.sum(axis=0)
+        origins += needed.sum(axis=1)
+    return total, destinations, origins
+
+
+@kernel
+def _add_trips(trips: Floats, seats: Ints, nodes: Ints, tables: Floats) -> None:
+    for zone, node in enumerate(nodes):
+        for column, seat in enumerate(seats):
+            if seat >= 0:
+                tables[seat // LANES, node, seat % LANES] += trips[zone, column]
