@@ -1,0 +1,135 @@
+"""From a raw map to the street network that is planned."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from osmtabu._arrays import FORWARD, TWO_WAY, Bools
+from osmtabu._errors import InputError
+from osmtabu._network.draft import Draft, draft_network
+from osmtabu._network.gateways import gateway_lanes
+from osmtabu._network.links import read_links
+from osmtabu._network.locks import lock_reasons
+from osmtabu._network.model import Junctions, Segments, StreetNetwork
+from osmtabu._network.reach import connected_segments
+from osmtabu._network.reasons import Lock
+from osmtabu._network.restrictions import Turn, read_restrictions
+from osmtabu._network.speeds import check_classes
+from osmtabu._network.times import Times, running_times
+from osmtabu._progress import Reporter
+from osmtabu._settings import NetworkSettings
+from osmtabu._sources.raw import RawMap
+
+_WORRYING_LOSS_PERCENT = 20.0
+
+
+def build_network(raw: RawMap, settings: NetworkSettings, reporter: Reporter) -> StreetNetwork:
+    """Return the connected part of a map's public streets, with their times and locks."""
+    reporter.stage("Building the street network")
+    check_classes(settings.speeds_kmh)
+    links, clipped_at = read_links(raw)
+    if not links:
+        raise InputError(f"{raw.name} has no drivable streets.")
+    bans, restriction_counts = read_restrictions(raw.relations, links)
+    draft = draft_network(links, bans, raw.points, raw.study_area)
+    kept = connected_segments(draft)
+    used = draft.touched_by(kept)
+    _check_usable(raw.name, draft, used)
+
+    times = running_times(draft, links, raw.points, settings)
+    segments = _segments(draft, kept, times, lock_reasons(draft, kept, raw, settings))
+    entry_lanes, exit_lanes = gateway_lanes(draft, kept, clipped_at, raw.study_area)
+    junctions = Junctions(
+        osm_id=draft.node_id[used],
+        lon=draft.lon_lat[used, 0],
+        lat=draft.lon_lat[used, 1],
+        inside=draft.inside[used],
+        entry_lanes=entry_lanes[used],
+        exit_lanes=exit_lanes[used],
+    )
+    locked = Counter(segments.locked)
+    facts = {
+        "left_out": _left_out(draft, kept),
+        "speeds": times.facts,
+        "turn_restrictions": restriction_counts,
+        "locked_segments": {lock.value: locked[lock.value] for lock in Lock if locked[lock.value]},
+    }
+    _report(facts, reporter)
+    return StreetNetwork(
+        name=raw.name,
+        junctions=junctions,
+        segments=segments,
+        banned_turns=_kept_turns(draft.banned_turns, kept),
+        study_area=raw.study_area,
+        data_date=raw.data_date,
+        facts=facts,
+    )
+
+
+def _check_usable(name: str, draft: Draft, used: Bools) -> None:
+    if not draft.inside.any():
+        raise InputError(f"{name} has no drivable streets in the study area.")
+    if used.sum() < 2 or not draft.inside[used].any():
+        raise InputError(
+            f"{name} has no drivable streets that form a network: "
+            "no two junctions can be reached from each other. Try a larger area."
+        )
+
+
+def _segments(draft: Draft, kept: Bools, times: Times, locked: Sequence[str | None]) -> Segments:
+    position = np.cumsum(draft.touched_by(kept)) - 1
+    roads = list(compress(draft.roads, kept))
+    return Segments(
+        id=list(compress(draft.segment_ids(), kept)),
+        tail=position[draft.tail[kept]],
+        head=position[draft.head[kept]],
+        geometry=draft.lines[kept],
+        name=[road.name for road in roads],
+        highway=[road.highway for road in roads],
+        osm_way_ids=list(compress(draft.way_ids, kept)),
+        length_m=draft.length_m[kept].round(2),
+        forward_s=times.forward_s[kept],
+        backward_s=times.backward_s[kept],
+        today=np.where(draft.one_way[kept], FORWARD, TWO_WAY).astype(np.int8),
+        locked=list(compress(locked, kept)),
+        narrow=np.array([road.narrow for road in roads]),
+    )
+
+
+def _kept_turns(turns: Sequence[Turn], kept: Bools) -> list[Turn]:
+    position = (np.cumsum(kept) - 1).tolist()
+    return [
+        tuple(2 * position[heading >> 1] + (heading & 1) for heading in turn)
+        for turn in turns
+        if all(kept[heading >> 1] for heading in turn)
+    ]
+
+
+def _left_out(draft: Draft, kept: Bools) -> dict[str, Any]:
+    """Count what is in the study area but not in the model."""
+    studied = draft.inside[draft.tail] & draft.inside[draft.head]
+    lost_m = float(draft.length_m[studied & ~kept].sum())
+    return {
+        "junctions": int(np.sum(draft.inside & ~draft.touched_by(kept))),
+        "segments": int(np.sum(studied & ~kept)),
+        "length_km": round(lost_m / 1000, 2),
+        "length_percent": round(100 * lost_m / max(float(draft.length_m[studied].sum()), 1.0), 1),
+    }
+
+
+def _report(facts: dict[str, Any], reporter: Reporter) -> None:
+    lost, turns = facts["left_out"], facts["turn_restrictions"]
+    if lost["segments"]:
+        say = reporter.warn if lost["length_percent"] > _WORRYING_LOSS_PERCENT else reporter.note
+        say(
+            f"Left out {lost['length_km']:,g} km of street ({lost['length_percent']:g}%) that "
+            "cannot be driven both to and from the rest."
+        )
+    if turns["not_modelled"]:
+        reporter.note(
+            f"Turn restrictions: {turns['modelled']} modelled, {turns['not_modelled']} not "
+            f"({turns['conditional']} conditional, {turns['broken']} broken)."
+        )

@@ -1,0 +1,127 @@
+"""Drivable ways, cut into links at gaps, at barriers and wherever they meet.
+
+A link lies within one way, so relations can be resolved on links. Links have headings just as
+segments do.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from osmtabu._network.tags import Road, blocks_cars, read_road
+from osmtabu._sources.raw import RawMap
+
+Points = Mapping[int, tuple[float, float]]
+
+
+class Link(NamedTuple):
+    """A piece of a way. A one-way link's nodes are in the order of travel."""
+
+    nodes: tuple[int, ...]
+    way_ids: tuple[int, ...]
+    road: Road
+
+
+def start_node(links: Sequence[Link], heading: int) -> int:
+    """Return the node that a heading leaves. It arrives at the start of ``heading ^ 1``."""
+    return links[heading >> 1].nodes[-(heading & 1)]
+
+
+def departures(links: Sequence[Link]) -> dict[int, list[int]]:
+    """Return the headings that leave each node, open or not."""
+    leaving = defaultdict(list)
+    for index, link in enumerate(links):
+        leaving[link.nodes[0]].append(2 * index)
+        leaving[link.nodes[-1]].append(2 * index + 1)
+    return dict(leaving)
+
+
+def read_links(raw: RawMap) -> tuple[list[Link], set[int]]:
+    """Return the map's links, and the nodes at which a way runs on into missing nodes."""
+    ways = _drivable_ways(raw)
+    blocked = _blocked_steps(ways, raw)
+    runs = [run for way in ways for run in _unbroken_runs(way, raw.points, blocked)]
+    clipped_at = {
+        near if near in raw.points else far
+        for way in ways
+        if not all(map(raw.points.__contains__, way.nodes))
+        for near, far in pairwise(way.nodes)
+        if (near in raw.points) != (far in raw.points)
+    }
+    visits = Counter(node for run in runs for node in run.nodes)
+    links = [link for run in runs for link in _cut_at_meetings(run, visits)]
+    return _without_duplicates(links), clipped_at
+
+
+def _drivable_ways(raw: RawMap) -> list[Link]:
+    roads: dict[frozenset[tuple[str, str]], Road | None] = {}
+    ways = []
+    for way in sorted(raw.ways, key=lambda way: (way.osm_ids, way.nodes)):
+        tags = frozenset(way.tags.items())
+        if tags not in roads:
+            roads[tags] = read_road(way.tags)
+        if road := roads[tags]:
+            ways.append(Link(way.nodes[::-1] if road.flipped else way.nodes, way.osm_ids, road))
+    return ways
+
+
+def _blocked_steps(ways: Sequence[Link], raw: RawMap) -> set[tuple[int, int]]:
+    """Return the pairs of neighbouring nodes that barriers part, both ways round.
+
+    A node can end only one dead end, or routes would pass through it. The longest approach keeps
+    the barrier's node, and the others stop one node short.
+    """
+    barriers = {node for node, tags in raw.node_tags.items() if blocks_cars(tags)}
+    approaches = defaultdict(set)
+    for way in ways:
+        if not barriers.isdisjoint(way.nodes):
+            for step in pairwise(way.nodes):
+                for node, other in (step, step[::-1]):
+                    if node in barriers and node in raw.points and other in raw.points:
+                        approaches[node].add(other)
+    blocked = set()
+    for node, others in approaches.items():
+        by_length = sorted((_rough_distance(raw.points, node, other), other) for other in others)
+        for _, other in by_length[:-1]:
+            blocked |= {(node, other), (other, node)}
+    return blocked
+
+
+def _rough_distance(points: Points, first: int, second: int) -> float:
+    (lon, lat), (other_lon, other_lat) = points[first], points[second]
+    return math.hypot((other_lon - lon) * math.cos(math.radians(lat)), other_lat - lat)
+
+
+def _unbroken_runs(way: Link, points: Points, blocked: set[tuple[int, int]]) -> Iterator[Link]:
+    runs: list[list[int]] = [[]]
+    for node in way.nodes:
+        run = runs[-1]
+        if node not in points:
+            runs.append([])
+        elif run and (run[-1], node) in blocked:
+            runs.append([node])
+        elif not run or run[-1] != node:
+            run.append(node)
+    return (Link(tuple(run), way.way_ids, way.road) for run in runs if len(run) > 1)
+
+
+def _cut_at_meetings(run: Link, visits: Mapping[int, int]) -> Iterator[Link]:
+    last = len(run.nodes) - 1
+    cuts = [0, *(at for at in range(1, last) if visits[run.nodes[at]] > 1), last]
+    return (Link(run.nodes[a : b + 1], run.way_ids, run.road) for a, b in pairwise(cuts))
+
+
+def _without_duplicates(links: Sequence[Link]) -> list[Link]:
+    """Keep one of the ways drawn over the same nodes, or a search would make a couplet of them."""
+    unique: dict[tuple[int, ...], Link] = {}
+    for link in links:
+        nodes = link.nodes
+        opposite = unique.get(nodes[::-1])
+        if opposite and not (opposite.road.one_way and link.road.one_way):
+            nodes = opposite.nodes
+        if first := unique.get(nodes):
+            link = first._replace(way_ids=tuple(dict.fromkeys(first.way_ids + link.way_ids)))
+        unique[nodes] = link
+    return list(unique.values())
