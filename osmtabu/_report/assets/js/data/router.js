@@ -1,0 +1,86 @@
+// Fastest routes, on the graph that the plan was scored on, so banned turns hold here too.
+
+class Router {
+  constructor({ payload, network, alpha }) {
+    this.graph = payload.graph;
+    this.segments = network.segments;
+    this.alpha = alpha;
+    this.arcsFrom = groupBy(this.graph.tail.keys(), (arc) => this.graph.tail[arc]);
+  }
+
+  /** The same rule as Graph.costs in Python. */
+  cost(arc, built) {
+    const heading = this.graph.heading[arc];
+    const state = heading < 0 ? "two_way" : stateOf(this.segments[heading >> 1], built);
+    if (state === "two_way") return this.graph.cost[arc];
+    return state === directionOf(heading) ? this.alpha * this.graph.cost[arc] : Infinity;
+  }
+
+  /** The fastest route between two junctions with the first `built` changes. One always exists. */
+  route(from, to, built) {
+    if (from === to) return { time_s: 0, length_m: 0, line: new Line([from, to]) };
+    const { tail, heading, origin_node, destination_node } = this.graph;
+    const [start, goal] = [origin_node[from.index], destination_node[to.index]];
+    const { times, arrivals } = this.dijkstra(start, goal, built);
+    const headings = [];
+    for (let node = goal; arrivals[node] >= 0; node = tail[arrivals[node]]) {
+      if (heading[arrivals[node]] >= 0) headings.push(heading[arrivals[node]]);
+    }
+    const segments = headings.reverse().map((each) => this.segments[each >> 1]);
+    const points = segments.flatMap((segment, i) => lineAlong(segment, directionOf(headings[i])).points);
+    return { time_s: times[goal], length_m: lengthOf(segments), line: new Line(points) };
+  }
+
+  dijkstra(start, goal, built) {
+    const times = new Float64Array(this.graph.node_count).fill(Infinity);
+    const arrivals = new Int32Array(this.graph.node_count).fill(-1);
+    const queue = new Heap();
+    times[start] = 0;
+    queue.push({ node: start, time: 0 });
+    while (queue.items.length) {
+      const { node, time } = queue.pop();
+      if (node === goal) break;
+      if (time > times[node]) continue;
+      for (const arc of this.arcsFrom.get(node) ?? []) {
+        const next = { node: this.graph.head[arc], time: time + this.cost(arc, built) };
+        if (next.time >= times[next.node]) continue;
+        times[next.node] = next.time;
+        arrivals[next.node] = arc;
+        queue.push(next);
+      }
+    }
+    return { times, arrivals };
+  }
+}
+
+const directionOf = (heading) => (heading & 1 ? "backward" : "forward");
+
+/** A binary heap that gives back the item with the least `time`. */
+class Heap {
+  items = [];
+
+  push(item) {
+    const { items } = this;
+    let slot = items.length;
+    while (slot > 0 && items[(slot - 1) >> 1].time > item.time) {
+      items[slot] = items[(slot - 1) >> 1];
+      slot = (slot - 1) >> 1;
+    }
+    items[slot] = item;
+  }
+
+  pop() {
+    const { items } = this;
+    const first = items[0];
+    const last = items.pop();
+    let slot = 0;
+    for (let child = 1; child < items.length; child = 2 * slot + 1) {
+      if (child + 1 < items.length && items[child + 1].time < items[child].time) child++;
+      if (items[child].time >= last.time) break;
+      items[slot] = items[child];
+      slot = child;
+    }
+    if (items.length) items[slot] = last;
+    return first;
+  }
+}

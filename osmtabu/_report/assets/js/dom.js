@@ -1,0 +1,39 @@
+// Building the page. Text is only ever added as text nodes, so no name can become markup.
+
+const byId = (id) => document.getElementById(id);
+
+/** Replace an element's children. Nested lists are flattened; null and false are left out. */
+function fill(node, ...children) {
+  node.replaceChildren(...children.flat(Infinity).filter((child) => child != null && child !== false));
+  return node;
+}
+
+function furnish(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") node.addEventListener(name, value);
+    else node.setAttribute(name, value);
+  }
+  return fill(node, children);
+}
+
+/** Make an HTML element. An attribute whose value is a function listens for that event. */
+function html(tag, attributes, ...children) {
+  return furnish(document.createElement(tag), attributes, children);
+}
+
+function svg(tag, attributes, ...children) {
+  return furnish(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+const strong = (...children) => html("strong", {}, children);
+
+const button = (className, click, ...children) =>
+  html("button", { type: "button", class: className, click }, children);
+
+/** A street's name, kept apart so that a right-to-left name does not reorder the words around it. */
+const streetName = (name) => html("bdi", { class: "street-name" }, name);
+
+/** Tell a screen reader about something that happened away from the focus. */
+function announce(text) {
+  byId("announcer").textContent = text;
+}

@@ -1,0 +1,47 @@
+// Puts the page together.
+
+/** Return the Leaflet map at once, for folium to add its layers to, and fill the page when the data is read. */
+function open() {
+  const map = createMap();
+  if ("DecompressionStream" in window) {
+    fill(byId("headline"), "Opening the report…");
+    fill(byId("standfirst"));
+    readPayload().then((payload) => showStudy(map, readStudy(payload)), showDamage);
+  }
+  return map;
+}
+
+function showDamage() {
+  fill(byId("headline"), "This file is damaged");
+  fill(byId("standfirst"), "Its data cannot be read. Ask the sender for another copy.");
+}
+
+function showStudy(map, study) {
+  const store = new Store({ view: "plan", built: study.changes.length, selection: null, trip: [], reason: null, tiles: false });
+  const stage = new Stage(map, study, store);
+  const trip = tripView(study, store, map);
+
+  function showWorstTrip() {
+    const ends = study.account.worst_detour_between.map((index) => study.network.junctions[index]);
+    store.set({ view: "trip", built: study.changes.length, trip: ends });
+    stage.show(boundsOfLines(trip.lines()));
+  }
+
+  showHeadline(study, showWorstTrip);
+  offerSlider(study, store);
+  new ChangeList(study, store, stage);
+  showAlpha(study);
+  showNotes(study);
+  offerDownloads(study);
+  offerPrint(stage);
+  stage.start({
+    plan: planView(study, store),
+    today: todayView(study),
+    traffic: trafficView(study, store),
+    residents: residentsView(study, store),
+    locked: lockedView(study, store),
+    trip,
+  });
+  byId("report").classList.add("ready");
+  performance.mark("ready");
+}

@@ -1,0 +1,70 @@
+// The changed streets, with their arrows and their ranks.
+
+/** Okabe and Ito's colours, which people with any common colour blindness can tell apart. */
+const KINDS = {
+  new_one_way: { words: "Becomes one-way", colour: "#0072b2" },
+  reversed: { words: "One-way, reversed", colour: "#d55e00" },
+  two_way_again: { words: "Two-way again", colour: "#009e73", bothWays: true },
+};
+const HIGHLIGHT = "#ffe27a";
+const BADGE_RADIUS = 9;
+
+const stretchesOf = (changes) => changes.flatMap((change) => change.stretches);
+
+function paintHighlight(painter, lines) {
+  painter.stroke(lines, HIGHLIGHT, boldWidth(painter, 3) + 14);
+}
+
+/** `weight` thins the lines and arrows, for a view in which the changes are not the subject. */
+function paintStretches(painter, stretches, weight = 1) {
+  const width = boldWidth(painter, 3 * weight);
+  painter.stroke(linesOf(stretches), "#fff", width + 2);
+  for (const [kind, members] of groupBy(stretches, (stretch) => stretch.kind)) {
+    painter.stroke(linesOf(members), KINDS[kind].colour, width);
+  }
+  const size = Math.min(width * 1.3 + 6, 20);
+  for (const { line, kind } of stretches) {
+    painter.arrows(line, { ...KINDS[kind], size, spacing: size * (KINDS[kind].bothWays ? 9 : 6) });
+  }
+}
+
+/** Number each change at one of its ends, the first ranks first, wherever there is room. */
+function paintRanks(painter, changes, most) {
+  let painted = 0;
+  for (const { rank, stretches } of changes) {
+    const place = painter.inView(stretches)
+      .flatMap(({ line }) => badgePlaces(painter, line))
+      .find((each) => painter.space.claim([each], BADGE_RADIUS - 1));
+    if (!place) continue;
+    paintBadge(painter, place, String(rank));
+    if (++painted === most) return;
+  }
+}
+
+function badgePlaces(painter, line) {
+  const length = line.length * painter.scale;
+  const beyond = ({ x, y, angle }, pixels) => ({ x: x + pixels * Math.cos(angle), y: y + pixels * Math.sin(angle) });
+  const [start, end] = [painter.chord(line, 0, 8), painter.chord(line, length, 8)];
+  return [
+    beyond(start, -BADGE_RADIUS),
+    beyond(end, BADGE_RADIUS),
+    ...[0.5, 0.33, 0.67].map((share) => painter.pixel(line.at(share * line.length))),
+    beyond(start, -2 * BADGE_RADIUS),
+  ];
+}
+
+function paintBadge(painter, place, text) {
+  painter.drawAt(place, (context) => {
+    context.font = `700 11px ${FONT}`;
+    const halfWidth = Math.max(BADGE_RADIUS, context.measureText(text).width / 2 + 3);
+    context.beginPath();
+    context.roundRect(-halfWidth, -BADGE_RADIUS, 2 * halfWidth, 2 * BADGE_RADIUS, BADGE_RADIUS);
+    context.fillStyle = INK;
+    context.fill();
+    context.strokeStyle = context.fillStyle = "#fff";
+    context.lineWidth = 1.2;
+    context.stroke();
+    context.textAlign = "center";
+    context.fillText(text, 0, 4);
+  });
+}

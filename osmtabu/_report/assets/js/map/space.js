@@ -1,0 +1,29 @@
+// Which parts of the canvas are taken, so that arrows, numbers and names never cover each other.
+
+const CELL_PX = 4;
+
+class Space {
+  constructor(width, height) {
+    this.columns = Math.ceil(width / CELL_PX);
+    this.rows = Math.ceil(height / CELL_PX);
+    this.taken = new Uint8Array(this.columns * this.rows);
+  }
+
+  /** Take the squares around some points, if all of them are free and on the canvas. */
+  claim(points, radius) {
+    const cells = [];
+    const cell = (pixels) => Math.floor(pixels / CELL_PX);
+    for (const { x, y } of points) {
+      const [left, right, top, bottom] = [x - radius, x + radius, y - radius, y + radius].map(cell);
+      if (left < 0 || top < 0 || right >= this.columns || bottom >= this.rows) return false;
+      for (let row = top; row <= bottom; row++) {
+        for (let column = left; column <= right; column++) {
+          if (this.taken[row * this.columns + column]) return false;
+          cells.push(row * this.columns + column);
+        }
+      }
+    }
+    for (const index of cells) this.taken[index] = 1;
+    return true;
+  }
+}

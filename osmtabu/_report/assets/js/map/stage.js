@@ -1,0 +1,160 @@
+// The map as the reader uses it: which view it shows, what a click does, and where it looks.
+//
+// A view has a `label` for its button, `paint(scene)`, and `key()`, which returns the key's title
+// and body. With `pick(point)` it takes the clicks that would otherwise open a street's popup.
+
+const CLICK_REACH_PX = 12;
+const CLOSEST_FIT_ZOOM = 17;
+
+class Stage {
+  constructor(map, study, store) {
+    this.map = map;
+    this.study = study;
+    this.store = store;
+    this.roads = findRoads(study.network);
+    this.canvas = new CanvasLayer((painter) => this.paint(painter));
+  }
+
+  get view() {
+    return this.views[this.store.state.view];
+  }
+
+  start(views) {
+    const { map, store } = this;
+    this.views = views;
+    this.showAll({ animate: false });
+    map.setMinZoom(Math.max(0, Math.min(Math.floor(map.getZoom()) - 2, 14)));
+    this.canvas.addTo(map);
+    addHomeButton(map, () => this.showAll());
+    offerTiles(map, store);
+    offerViews(views, store);
+    store.watch(["view"], () => {
+      map.closePopup();
+      map.getContainer().classList.toggle("picking", Boolean(this.view.pick));
+    });
+    store.watch(["view", "built", "trip", "reason"], () => showKey(this.view.key()));
+    store.watch(["view", "built", "trip", "reason", "selection", "tiles"], () => this.canvas.refresh());
+    this.listen();
+    this.canvas.repaint();
+  }
+
+  listen() {
+    const { map } = this;
+    const container = map.getContainer();
+    map.on("click", ({ latlng }) => this.pick(latlng));
+    map.on("mousemove", L.Util.throttle(({ latlng, originalEvent }) => {
+      if (originalEvent.buttons) return;
+      container.classList.toggle("over-street", !this.view.pick && Boolean(this.segmentAt(latlng)));
+    }, 80));
+    map.on("popupclose", () => this.store.set({ selection: null }));
+    document.addEventListener("keydown", ({ key, target }) => {
+      if (key === "Enter" && target === container) this.pick(map.getCenter(), 4 * CLICK_REACH_PX);
+      if (key === "Escape") map.closePopup();
+    });
+  }
+
+  paint(painter) {
+    const { network } = this.study;
+    const { selection, tiles } = this.store.state;
+    const segments = painter.inView(network.segments);
+    const labeller = new Labeller(painter);
+    paintGround(painter, network, tiles);
+    if (selection) paintHighlight(painter, selection.lines);
+    paintStreets(painter, segments);
+    this.view.paint({ painter, segments, labeller });
+    labeller.nameRoads(this.roads);
+  }
+
+  segmentAt(latLng, reachPx = CLICK_REACH_PX) {
+    return this.study.network.segmentNear(toWorld(latLng), reachPx / 2 ** this.map.getZoom());
+  }
+
+  pick(latLng, reachPx) {
+    if (this.view.pick) return this.view.pick(toWorld(latLng));
+    const segment = this.segmentAt(latLng, reachPx);
+    if (!segment) return;
+    const point = segment.line.nearest(toWorld(latLng));
+    const { view, built } = this.store.state;
+    if (view === "plan" && isBuilt(segment, built)) this.explainChange(segment.rank, point);
+    else this.explainStreet(segment, point);
+  }
+
+  explainStreet(segment, point, options) {
+    const content = streetPopup(this.study, segment, point, (rank) => this.showChange(rank));
+    return this.explain(content, point, { lines: [segment.line] }, options);
+  }
+
+  explainChange(rank, point, options) {
+    const change = this.study.changes[rank - 1];
+    const content = changePopup(this.study, change, this.store.state.built);
+    return this.explain(content, point, { lines: linesOf(change.stretches), change }, options);
+  }
+
+  explain(content, point, selection, options) {
+    const size = this.map.getSize();
+    const width = Math.min(290, size.x - 90);
+    const popup = L.popup({ minWidth: width, maxWidth: width, maxHeight: size.y * 0.5, ...options });
+    popup.setLatLng(toLatLng(point)).setContent(content).openOn(this.map);
+    this.store.set({ selection });
+    announce(content.innerText);
+    return popup;
+  }
+
+  showChange(rank) {
+    this.store.set({ view: "plan" });
+    const lines = linesOf(this.study.changes[rank - 1].stretches);
+    this.showBelow(lines, (top) => this.explainChange(rank, top, { autoPan: false }));
+  }
+
+  /** Show all the segments that have one name. */
+  showStreet(segments) {
+    if (this.view.pick) this.store.set({ view: "plan" });
+    const lines = linesOf(segments);
+    const northernmost = least(segments, ({ line }) => line.top);
+    this.showBelow(lines, (top) => this.explainStreet(northernmost, top, { autoPan: false }));
+    this.store.set({ selection: { lines } });
+  }
+
+  /** Fit lines into the map below their popup, which opens at their top so as to cover none of them. */
+  showBelow(lines, openPopup) {
+    const whole = new Line(lines.flatMap(({ points }) => points));
+    const middle = (whole.left + whole.right) / 2;
+    const candidates = lines.flatMap((line) => [...line.points, line.nearest({ x: middle, y: whole.top })]);
+    const top = least(candidates, ({ x, y }) => y + Math.abs(x - middle) / 4);
+    const { offsetWidth, offsetHeight } = openPopup(top).getElement();
+    // Room on both sides of the popup's tip as well, in case that is at one end of the lines.
+    const reach = Math.max(top.x - whole.left, whole.right - top.x);
+    const narrow = this.map.getSize().x < 2 * offsetWidth;
+    const extra = narrow ? [{ x: top.x - reach, y: top.y }, { x: top.x + reach, y: top.y }] : [];
+    this.show(boundsOfPoints([...whole.points, ...extra]), { top: offsetHeight + 30, sides: narrow ? 24 : offsetWidth / 2 + 10 });
+  }
+
+  show(bounds, { top = 40, sides = 40 } = {}) {
+    this.map.getContainer().parentElement.scrollIntoView({ block: "nearest" });
+    this.map.fitBounds(bounds, {
+      paddingTopLeft: [Math.max(sides, this.keyWidth()), top],
+      paddingBottomRight: [sides, 40],
+      maxZoom: CLOSEST_FIT_ZOOM,
+      animate: false,
+    });
+  }
+
+  showAll(options) {
+    this.map.fitBounds(this.study.network.bounds, { padding: [16, 16], maxZoom: 18, ...options });
+  }
+
+  /** How much of the map's left side the key hides. */
+  keyWidth() {
+    const key = byId("key");
+    const floats = key.open && getComputedStyle(key).position === "absolute";
+    return floats && this.map.getSize().x > 3 * key.offsetWidth ? key.offsetWidth + 30 : 0;
+  }
+}
+
+function offerViews(views, store) {
+  for (const [name, { label }] of Object.entries(views)) {
+    const choice = button("", () => store.set({ view: name }), label);
+    byId("views").append(choice);
+    store.watch(["view"], ({ view }) => choice.setAttribute("aria-pressed", view === name));
+  }
+}

@@ -1,0 +1,63 @@
+// The streets with the changes built, and as they are today.
+
+/** Arrows on unchanged one-way streets appear once a pixel covers fewer metres than this. */
+const CLOSE_METRES_PER_PIXEL = 5;
+
+const TWO_WAY_STYLE = { colour: STREET_STYLES[3].colour, arrow: false };
+
+function planView(study, { state }) {
+  return {
+    label: `The ${study.noun}`,
+
+    paint({ painter, segments, labeller }) {
+      const chosen = state.selection?.change;
+      const others = study.changes.slice(0, state.built).filter((change) => change !== chosen);
+      const changes = chosen ? [chosen, ...others] : others;
+      const stretches = painter.inView(stretchesOf(changes));
+      const isClose = painter.metresPerPixel < CLOSE_METRES_PER_PIXEL;
+      paintStretches(painter, stretches);
+      paintRanks(painter, changes, isClose ? Infinity : 20);
+      labeller.nameStretches(stretches);
+      if (!isClose) return;
+      const unchanged = segments.filter((segment) => !isBuilt(segment, state.built) && segment.rank !== chosen?.rank);
+      paintOneWayArrows(painter, unchanged, 0, 36);
+    },
+
+    key() {
+      const built = groupBy(stretchesOf(study.changes.slice(0, state.built)), ({ kind }) => kind);
+      const kinds = Object.entries(KINDS).map(([kind, style]) =>
+        entry(style, style.words, built.has(kind) ? distance(lengthOf(built.get(kind))) : "none"));
+      return {
+        title: study.changes.length ? `With ${builtWords(study, state.built)}` : "No street changes",
+        body: [
+          entries(kinds, entry({ colour: ONE_WAY_COLOUR, lineColour: TWO_WAY_STYLE.colour }, "Stays one-way (close up)")),
+          state.built > 0 && aside("Arrows show the new direction, and numbers the order of the changes."),
+        ],
+      };
+    },
+  };
+}
+
+function todayView({ network }) {
+  const isOneWay = ({ today }) => today !== "two_way";
+  const oneWay_m = lengthOf(network.segments.filter(isOneWay));
+  return {
+    label: "Today",
+
+    paint({ painter, segments }) {
+      const oneWay = segments.filter(isOneWay);
+      paintStreets(painter, oneWay, "#8791a3");
+      paintOneWayArrows(painter, oneWay, 0);
+    },
+
+    key: () => ({
+      title: "The streets today",
+      body: [
+        entries(
+          entry({ colour: ONE_WAY_COLOUR, lineColour: "#8791a3" }, "One-way", distance(oneWay_m)),
+          entry(TWO_WAY_STYLE, "Two-way", distance(lengthOf(network.segments) - oneWay_m))),
+        aside("Each side of a divided road counts as one-way."),
+      ],
+    }),
+  };
+}
