@@ -83,9 +83,7 @@ class _ReportMap(folium.Map):
     """A map that links to nothing. Layers that a caller adds are drawn over the report's own."""
 
     _template = Template(
-        "{% macro script(this, kwargs) %}"
-        "var {{ this.get_name() }} = osmtabu.open();"
-        "{% endmacro %}"
+        "{% macro script(this, kwargs) %}var {{ this.get_name() }} = osmtabu.open();{% endmacro %}"
     )
 
     def __init__(self) -> None:
@@ -127,7 +125,8 @@ def _head() -> str:
 @cache
 def _program() -> str:
     scripts = "\n".join(_asset(f"js/{name}.js") for name in _SCRIPTS)
-    return f'<script>var osmtabu = (() => {{\n"use strict";\n{scripts}\nreturn {{ open }};\n}})();</script>'
+    body = f'"use strict";\n{scripts}\nreturn {{ open }};'
+    return f"<script>var osmtabu = (() => {{\n{body}\n}})();</script>"
 
 
 def _leaflet_script() -> str:

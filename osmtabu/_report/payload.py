@@ -14,6 +14,7 @@ import numpy as np
 import shapely
 
 from osmtabu._formats.features import STEPS_PER_DEGREE, changes_frame, network_frame, plain_columns
+from osmtabu._formats.json_text import plain_data
 from osmtabu._network.model import StreetNetwork
 from osmtabu._planning.model import Account, Outcome
 from osmtabu._solver.problem import Graph
@@ -34,12 +35,12 @@ def _payload(outcome: Outcome) -> dict[str, Any]:
         "steps_per_degree": STEPS_PER_DEGREE,
         "segments": _table(network_frame(outcome)),
         "stretches": _table(changes_frame(outcome)),
-        "saving_under": [dict(change.saving_under) for change in outcome.changes],
+        "saving_under": plain_data([change.saving_under for change in outcome.changes]),
         "junctions": _junctions(study.network, outcome.account),
         "outline": _outline(study.network),
         "graph": _graph(study.graph),
         "account": _totals(outcome.account),
-        "summary": dict(outcome.summary),
+        "summary": plain_data(outcome.summary),
     }
 
 
@@ -86,7 +87,7 @@ def _graph(graph: Graph) -> dict[str, Any]:
 def _totals(account: Account) -> dict[str, Any]:
     """Return the figures of the account that are not columns of the network."""
     return {
-        name: np.asarray(value).tolist()
+        name: plain_data(value)
         for name, value in vars(account).items()
         if not isinstance(value, np.ndarray)
     }

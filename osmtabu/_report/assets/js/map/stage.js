@@ -22,6 +22,7 @@ class Stage {
   start(views) {
     const { map, store } = this;
     this.views = views;
+    showKey(this.view.key());
     this.showAll({ animate: false });
     map.setMinZoom(Math.max(0, Math.min(Math.floor(map.getZoom()) - 2, 14)));
     this.canvas.addTo(map);
@@ -139,8 +140,14 @@ class Stage {
     });
   }
 
+  /** Show the whole area as large as it fits, and as far from under the key as that allows. */
   showAll(options) {
-    this.map.fitBounds(this.study.network.bounds, { padding: [16, 16], maxZoom: 18, ...options });
+    const { bounds } = this.study.network;
+    const room = this.map.getSize().subtract([32, 32]);
+    const extent = toWorld(bounds.getSouthEast()).subtract(toWorld(bounds.getNorthWest()));
+    const spare = Math.max(0, room.x - (room.y * extent.x) / (extent.y || extent.x));
+    const left = 16 + Math.min(spare, this.keyWidth());
+    this.map.fitBounds(bounds, { paddingTopLeft: [left, 16], paddingBottomRight: [16, 16], maxZoom: 18, ...options });
   }
 
   /** How much of the map's left side the key hides. */

@@ -13,7 +13,7 @@ function breakEvenWords({ account, noun, saving }) {
   const { break_even_alpha: breakEven, saving_by_alpha: points } = account;
   if (breakEven === null) {
     const range = `from α\u00a0=\u00a0${points[0][0]} to ${points.at(-1)[0]}`;
-    return `The ${noun} ${saving > 0 ? "saves" : "does not save"} time at every value tried, ${range}.`.replace("not save time at every", "not save time at any");
+    return `The ${noun} ${saving > 0 ? "saves time at every" : "does not save time at any"} value tried, ${range}.`;
   }
   // A scheme that makes streets two-way again pays at the other end of the scale.
   const needsFastOneWays = points[0][1] > points.at(-1)[1];
