@@ -56,7 +56,7 @@ class Sheet:
 
 def read_sheets(path: Path, encoding: str | None, reporter: Reporter) -> list[Sheet]:
     """Return every way in which a file may hold a table. The content tells the format."""
-    data = _read_bytes(path)
+    data = read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
         return _workbook_sheets(path, data)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -75,7 +75,8 @@ def read_sheets(path: Path, encoding: str | None, reporter: Reporter) -> list[Sh
     ]
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
+    """Return the content of a file that is not missing, empty or too large."""
     try:
         if path.stat().st_size > MAX_BYTES:
             raise _too_large(path)
