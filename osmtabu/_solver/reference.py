@@ -39,9 +39,7 @@ def today_blocks(problem: Problem) -> Iterator[tuple[Ints, Floats, Floats]]:
         yield origins, times, problem.trips.leaving(origins, times)
 
 
-def totals(
-    problem: Problem, plan: States, reporter: Reporter | None = None
-) -> tuple[float, float]:
+def totals(problem: Problem, plan: States, reporter: Reporter | None = None) -> tuple[float, float]:
     """Return the objective of today and of a plan, infinite if a trip has no route."""
     graph = problem.graph
     matrix = adjacency(graph, graph.costs(plan, problem.alpha))

@@ -1,0 +1,37 @@
+"""The way in to the paper's methods."""
+
+from contextlib import suppress
+
+from osmtabu._arrays import States
+from osmtabu._settings import SearchSettings
+from osmtabu._solver.paper.anneal import anneal
+from osmtabu._solver.paper.schemes import Schemes
+from osmtabu._solver.paper.walk import SearchOver, Walk
+from osmtabu._solver.problem import Problem, Solution
+from osmtabu._solver.watch import Watch
+
+
+def run_paper_method(
+    problem: Problem, settings: SearchSettings, watch: Watch, start: States | None = None
+) -> Solution:
+    """Run ``greedy``, ``fixed``, ``alt``, ``nodiv``, ``div`` or ``anneal``, from today or a start."""
+    walk = Walk(problem, start, watch, settings.iterations, settings.cores)
+    if len(walk.free_streets):
+        with suppress(SearchOver):
+            _run(walk, settings)
+    watch.expired()  # A method that shares out the time may end without having asked.
+    if not walk.budget.is_given and walk.spent >= 1 and settings.method != "anneal":
+        watch.reporter.note(
+            f"The search stopped at its default budget of {walk.budget.evaluations:,} evaluations. "
+            "Give --time-limit or --iterations to go further."
+        )
+    return watch.solution(walk.best.states, walk.iterations, walk.evaluations)
+
+
+def _run(walk: Walk, settings: SearchSettings) -> None:
+    if settings.method == "anneal":
+        anneal(walk, settings.seed)
+    elif settings.method == "greedy":
+        Schemes(walk, settings.paper, settings.seed).greedy()
+    else:
+        Schemes(walk, settings.paper, settings.seed).tabu(settings.method)

@@ -1,0 +1,143 @@
+"""A path through the solutions, one street at a time: what all of the paper's methods share."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from osmtabu._arrays import Floats, Ints, States
+from osmtabu._solver.evaluator import Evaluator
+from osmtabu._solver.paper.budget import Budget
+from osmtabu._solver.paper.scan import scan_some
+from osmtabu._solver.problem import Problem
+from osmtabu._solver.watch import Watch
+
+_TIE = 1e-10
+"""A change below this share of the objective is rounding, not a step up or down."""
+_FULL_HISTORY = 100_000
+_THINNED_HISTORY_STEP = 1_000
+_PROGRESS_INTERVAL_S = 0.1
+_OTHER_STATES = np.array([[1, 2], [0, 2], [0, 1]], np.int32)
+
+
+class SearchOver(Exception):
+    """The budget is used up or the user pressed Ctrl-C. The walk still holds its best solution."""
+
+
+class Visit(NamedTuple):
+    """A solution and its objective."""
+
+    states: States
+    objective: float
+
+
+class Scan(NamedTuple):
+    """The moves that were scored, in order, and the one at which the scan stopped, if any."""
+
+    moves: Ints
+    deltas: Floats
+    found: int | None
+
+
+class Walk:
+    """Moves an evaluator, counts the work, and remembers the best solution that it passed."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        start: States | None,
+        watch: Watch,
+        iterations: int | None = None,
+        workers: int = 1,
+    ) -> None:
+        self.problem, self.watch = problem, watch
+        self.budget = Budget(problem, iterations, watch)
+        self.free_streets = np.flatnonzero(~problem.locked).astype(np.int32)
+        self.rng = np.random.default_rng(0)
+        self.iterations = self.evaluations = 0
+        self.planned_share = 0.0
+        """How far the method is through its own plan, for the progress bar."""
+
+        self._evaluator = Evaluator(problem, workers=workers)
+        self._today = self.objective
+        self._tie = _TIE * self._today
+        self._shown_at_s = 0.0
+        if start is not None:
+            self.jump(np.where(problem.locked, problem.today, start).astype(np.int8))
+        self.best = self.here()
+        watch.record(0, self.objective, self.objective)
+
+    @property
+    def states(self) -> States:
+        """The current solution. It changes as the walk goes on."""
+        return self._evaluator.states
+
+    @property
+    def objective(self) -> float:
+        """The objective of the current solution."""
+        return self._evaluator.objective
+
+    @property
+    def spent(self) -> float:
+        """The share of the budget that is used up."""
+        return self.budget.spent(self.iterations, self.evaluations)
+
+    def here(self) -> Visit:
+        """Return a copy of the current solution."""
+        return Visit(self.states.copy(), self.objective)
+
+    def state_left_by(self, move: int) -> int:
+        """Return the code of the state that a move would leave, which is the move that undoes it."""
+        return move - move % 3 + int(self.states[move // 3])
+
+    def moves_of(self, streets: Ints) -> Ints:
+        """Return the two moves of each street, as ``[street, 2]``."""
+        return 3 * streets[:, None] + _OTHER_STATES[self.states[streets]]
+
+    def scan_neighbourhood(self, below: float) -> Scan:
+        """Score the 2m moves in a circle from a random street, until one gets below an objective."""
+        first = self.rng.integers(len(self.free_streets))
+        streets = np.concatenate([self.free_streets[first:], self.free_streets[:first]])
+        moves = self.moves_of(streets).ravel()
+        return self.scan(moves, np.full(len(moves), below - self.objective - self._tie))
+
+    def scan(self, moves: Ints, limits: Floats) -> Scan:
+        """Score moves in order, until one changes the objective by less than its limit."""
+        deltas = np.empty(len(moves))
+        done = 0
+        while done < len(moves):
+            self._check_clock()
+            first, done = done, scan_some(self._evaluator.core, moves, limits, deltas, done)
+            self.evaluations += done - first
+            if deltas[done - 1] < limits[done - 1]:
+                return Scan(moves[:done], deltas[:done], int(moves[done - 1]))
+        return Scan(moves, deltas, None)
+
+    def step(self, move: int | None, iterations: int = 1) -> float:
+        """End an iteration with a move, or with none, and return the change in the objective."""
+        change = 0.0 if move is None else self._evaluator.apply(np.array([move], np.int32))
+        self.iterations += iterations
+        improved = self.objective < self.best.objective - self._tie
+        if improved:
+            self.best = self.here()
+        if improved or self._has_room_in_history():
+            self.watch.record(self.iterations, self.objective, self.best.objective)
+        return change if abs(change) > self._tie else 0.0
+
+    def jump(self, states: States) -> None:
+        """Go to a solution without counting an iteration."""
+        if not np.array_equal(states, self.states):
+            self._evaluator.reset(states)
+
+    def _has_room_in_history(self) -> bool:
+        history = self.watch.history
+        if len(history) < _FULL_HISTORY:
+            return True
+        return self.iterations - history[-1].iteration >= _THINNED_HISTORY_STEP
+
+    def _check_clock(self) -> None:
+        spent = self.spent
+        if self.watch.expired() or spent >= 1:
+            raise SearchOver
+        if self.watch.seconds - self._shown_at_s >= _PROGRESS_INTERVAL_S:
+            self._shown_at_s = self.watch.seconds
+            self.watch.show(max(spent, self.planned_share), self.best.objective, self._today)
