@@ -1,0 +1,109 @@
+"""Reads any vector file that GDAL knows, in any CRS, into WGS 84."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pyogrio
+import pyproj
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from osmtabu._errors import InputError
+
+_SET_CRS = "Set its CRS in a GIS and save it again"
+
+
+def read_vector(path: str | os.PathLike[str], layer: str | None = None) -> gpd.GeoDataFrame:
+    """The rows of a layer, flat and in WGS 84. A row may lack a geometry, but not all of them.
+
+    In a file with several layers, name one with ``layer`` or as ``FILE:LAYER``.
+    """
+    file, named_layer = split_layer(path)
+    layer = _choose_layer(file, named_layer or layer)
+    with _gdal_explained(file):
+        frame = pyogrio.read_dataframe(file.absolute(), layer=layer, force_2d=True)
+    if (frame.geometry.isna().to_numpy() | shapely.is_empty(frame.geometry.to_numpy())).all():
+        raise InputError(f"{file} holds no shapes.")
+    return to_wgs84(frame, str(file))
+
+
+def vector_layers(path: str | os.PathLike[str]) -> list[str]:
+    """The names of a file's layers that have geometry."""
+    file, _ = split_layer(path)
+    if not file.exists():
+        raise InputError(f"{file} does not exist.")
+    if file.is_file() and file.stat().st_size == 0:
+        raise InputError(f"{file} is empty.")
+    with _gdal_explained(file):
+        return [name for name, geometry in pyogrio.list_layers(file.absolute()) if geometry]
+
+
+def split_layer(path: str | os.PathLike[str]) -> tuple[Path, str | None]:
+    """The file and the layer in ``FILE:LAYER``. A plain path has no layer."""
+    file, _, layer = os.fspath(path).rpartition(":")
+    if file and not Path(path).exists() and Path(file).exists():
+        return Path(file), layer
+    return Path(path), None
+
+
+def to_wgs84(frame: gpd.GeoDataFrame, label: str) -> gpd.GeoDataFrame:
+    """Reproject a frame, refusing a CRS that is missing or does not fit the coordinates."""
+    # A GeoPackage cannot leave its CRS out, so it names one "Undefined".
+    if frame.crs is None or frame.crs.name.lower().startswith("undefined"):
+        shapefile = ", or put its .prj file beside it" if label.lower().endswith(".shp") else ""
+        raise InputError(f"{label} has no coordinate reference system. {_SET_CRS}{shapefile}.")
+    try:
+        result = frame.to_crs("EPSG:4326")
+    except pyproj.exceptions.ProjError as error:
+        raise InputError(
+            f"{label} is in a CRS that has no place on earth ({frame.crs.name}). {_SET_CRS}."
+        ) from error
+    x, y = np.abs(shapely.get_coordinates(result.geometry.to_numpy())).T
+    if ((x <= 180) & (y <= 90)).all():
+        return result
+    if ((x <= 90) & (y <= 180)).all():
+        raise InputError(
+            f"{label} has latitudes beyond 90°. Its latitude and longitude seem to be swapped: "
+            "longitude comes first."
+        )
+    raise InputError(
+        f"{label} has coordinates that do not fit its CRS ({frame.crs.name}), so the true CRS is "
+        f"missing. {_SET_CRS}."
+    )
+
+
+def _choose_layer(file: Path, layer: str | None) -> str:
+    layers = vector_layers(file)
+    if not layers:
+        raise InputError(f"{file} holds no shapes.")
+    if layer is None and len(layers) > 1:
+        raise InputError(
+            f"{file} has several layers: {', '.join(layers)}. Name one, as in {file}:{layers[0]}"
+        )
+    if layer is not None and layer not in layers:
+        raise InputError(f"{file} has no layer '{layer}'. Its layers are: {', '.join(layers)}.")
+    return layer or layers[0]
+
+
+@contextmanager
+def _gdal_explained(file: Path) -> Iterator[None]:
+    try:
+        # GDAL warns of things that do not matter here, such as an unusual extension.
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except UnicodeDecodeError as error:
+        raise InputError(f"{file} has text that is not in UTF-8. Save it as UTF-8.") from error
+    except (
+        DataSourceError,
+        DataLayerError,
+        shapely.errors.GEOSException,
+        pyproj.exceptions.CRSError,
+        ValueError,
+    ) as error:
+        cause = str(error).split(";")[0].strip().rstrip(".")
+        raise InputError(f"{file} cannot be read as a vector file ({cause}).") from error
