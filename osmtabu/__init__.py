@@ -1,3 +1,26 @@
 """Find the streets that a city should make one-way."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from osmtabu._errors import InputError, OsmtabuError, ServiceError
+
 __version__ = "0.1.0"
+
+__all__ = ["InputError", "OsmtabuError", "Result", "ServiceError", "evaluate", "plan"]
+
+# Loaded on first use, so that the command line starts without NumPy, pandas and numba.
+_LAZY = {"Result": "_result", "evaluate": "_api", "plan": "_api"}
+
+if TYPE_CHECKING:
+    from osmtabu._api import evaluate, plan
+    from osmtabu._result import Result
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'osmtabu' has no attribute {name!r}")
+        return getattr(import_module(f"osmtabu.{_LAZY[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -13,6 +13,7 @@ from osmtabu._settings import DEFAULT_ALPHA, METHODS
 
 SEARCH = "Search"
 TRIPS = "Trips"
+PAPER = "The paper's methods"
 OUTPUT = "Output"
 
 
@@ -67,4 +68,30 @@ Encoding = Annotated[
 Decimal = Annotated[
     str | None,
     option("--decimal", "MARK", TRIPS, "A table's decimal mark, '.' or ',', if it is unclear."),
+]
+
+Starts = Annotated[
+    int | None,
+    option("--starts", "K", PAPER, "Greedy descents. Default: 8 before a tabu search, else 1."),
+]
+StartFrom = Annotated[
+    str | None,
+    option("--start-from", "WHICH", PAPER, "Search from 'each' descent (default) or the 'best'."),
+]
+TabuList = Annotated[
+    str | None,
+    option("--tabu-list", "POLICY", PAPER, "At a new best, 'empty' the list (default) or 'keep'."),
+]
+TabuMin = Annotated[
+    int | None, option("--tabu-min", "N", PAPER, "The least tabu size. Default: 5% of the moves.")
+]
+TabuMax = Annotated[
+    int | None, option("--tabu-max", "N", PAPER, "The greatest. Default: 10% of the moves.")
+]
+TabuSize = Annotated[
+    int | None, option("--tabu-size", "N", PAPER, "The size for 'fixed'. Default: the greatest.")
+]
+LongRun = Annotated[
+    bool | None,
+    option("--long-run", None, PAPER, "End with 1,000 iterations of 'alt', then 1,000 of 'div'."),
 ]

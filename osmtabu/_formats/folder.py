@@ -82,6 +82,11 @@ class ResultFolder:
                     self._clear_work()
         return written
 
+    def nearest_existing(self) -> Path:
+        """Return the folder or, until it has been made, the one in which it will be."""
+        path = self.path.absolute()
+        return next(folder for folder in (path, *path.parents) if os.path.lexists(folder))
+
     def _check_names(self, names: Iterable[str]) -> None:
         for name in names:
             target = self.path / name
@@ -94,13 +99,12 @@ class ResultFolder:
                 raise InputError(f"{target} is a folder, and stands in the way of the results.")
 
     def _check_writable(self) -> None:
-        path = self.path.absolute()
-        nearest = next(folder for folder in (path, *path.parents) if os.path.lexists(folder))
+        nearest = self.nearest_existing()
         if not nearest.is_dir():
             raise InputError(f"Cannot write results to {self.path}: {nearest} is not a folder.")
         # Permissions do not show a read-only disk or a name that is too long. Only trying does.
         with tempfile.TemporaryDirectory(prefix=".osmtabu-", dir=nearest) as trial:
-            for part in set(path.relative_to(nearest).parts):
+            for part in set(self.path.absolute().relative_to(nearest).parts):
                 (Path(trial) / part).mkdir(exist_ok=True)
 
     def _stage(self, files: Mapping[str, Content]) -> None:
@@ -152,7 +156,7 @@ class ResultFolder:
 def _slug(source: str | os.PathLike[str]) -> str:
     """Turn ``Fullerton, CA`` into ``fullerton-ca``, and ``maps/oslo.osm.pbf`` into ``oslo``."""
     name = os.fspath(source)
-    if os.path.lexists(name):
+    if os.path.isfile(name):  # noqa: PTH113
         name = Path(name).stem.removesuffix(".osm")
     return re.sub(r"\W+", "-", name.lower())[:_LONGEST_NAME].strip("-") or "results"
 

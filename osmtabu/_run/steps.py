@@ -1,0 +1,94 @@
+"""The steps from a source to an outcome."""
+
+import shutil
+from pathlib import Path
+
+from osmtabu._demand.build import Demand, build_demand
+from osmtabu._errors import InputError
+from osmtabu._formats.folder import SUMMARY, ResultFolder
+from osmtabu._network.build import build_network
+from osmtabu._network.reasons import lifted_locks
+from osmtabu._network.routing import routing_graph
+from osmtabu._network.speeds import check_classes
+from osmtabu._planning.design import design
+from osmtabu._planning.model import Study
+from osmtabu._planning.outcome import assess
+from osmtabu._planning.scheme import evaluate_scheme
+from osmtabu._progress import Reporter
+from osmtabu._result import Result
+from osmtabu._run.files import file_names, write_results
+from osmtabu._run.record import run_record
+from osmtabu._run.settings import RunSettings
+from osmtabu._sources.load import load_map
+
+_BYTES_PER_PAIR = 3
+"""What ``demand.omx`` takes for each pair of junctions, once compressed."""
+_LARGE_FILE_BYTES = 500e6
+
+
+def run(settings: RunSettings, reporter: Reporter, folder: ResultFolder | None) -> Result:
+    """Make a plan or score a scheme, and write the results if there is a folder for them."""
+    _check_before_download(settings)
+    record = run_record(settings) | {"files": [*file_names(settings), SUMMARY]}
+    study, demand = _build_study(settings, reporter, folder)
+    if settings.command == "plan":
+        programme = design(study, settings.rules, settings.search, reporter)
+        outcome = assess(study, programme, demand, record, reporter)
+        result = Result(outcome, settings, programme.search)
+    else:
+        outcome = evaluate_scheme(study, settings.scheme, demand, settings.rules, record, reporter)
+        result = Result(outcome, settings, None)
+    if folder is not None:
+        reporter.stage("Writing the results")
+        write_results(folder, outcome, settings, result.stopped_early)
+    return result
+
+
+def _check_before_download(settings: RunSettings) -> None:
+    """Find the slips that would otherwise show only after the map has been fetched and read."""
+    check_classes(settings.network.speeds_kmh)
+    lifted_locks(settings.network.unlock)
+    scheme = settings.arguments().get("scheme", "two-way")
+    files = {
+        "--boundary": settings.area.boundary,
+        "--demand": settings.demand.demand,
+        "--zones": settings.demand.zones,
+        "The scheme": None if scheme == "two-way" else Path(scheme),
+    }
+    for role, path in files.items():
+        try:
+            if path is not None:
+                path.stat()
+        except FileNotFoundError:
+            raise InputError(f"{role} {path} does not exist.") from None
+        except (OSError, ValueError) as error:
+            raise InputError(f"{role} cannot be read: {error}") from None
+
+
+def _build_study(
+    settings: RunSettings, reporter: Reporter, folder: ResultFolder | None
+) -> tuple[Study, Demand]:
+    raw = load_map(settings.source, settings.area, reporter)
+    network = build_network(raw, settings.network, reporter)
+    if settings.save_demand:
+        check_room_for_demand(len(network.junctions), folder, reporter)
+    graph, cores = routing_graph(network), settings.search.cores
+    demand = build_demand(
+        network, graph, raw.places, settings.alpha, settings.demand, cores, reporter
+    )
+    return Study(network, graph, settings.alpha, demand.trips, cores), demand
+
+
+def check_room_for_demand(junctions: int, folder: ResultFolder | None, reporter: Reporter) -> None:
+    """Announce a very large ``demand.omx``, and refuse one that the disk cannot hold."""
+    size = _BYTES_PER_PAIR * junctions**2
+    forecast = f"demand.omx will take about {size / 1e9:.1f} GB for {junctions:,} junctions"
+    if folder is not None:
+        free = shutil.disk_usage(folder.nearest_existing()).free
+        if size > free:
+            raise InputError(
+                f"{forecast}, and {folder.path} has {free / 1e9:.1f} GB free. "
+                "Leave out --save-demand, or choose another disk with --out."
+            )
+    if size > _LARGE_FILE_BYTES:
+        reporter.note(f"{forecast}. Leave out --save-demand if you do not need it.")

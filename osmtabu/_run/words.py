@@ -1,0 +1,81 @@
+"""An outcome in a few lines that a planner understands."""
+
+from collections.abc import Iterator, Sequence
+
+from osmtabu._planning.model import Account, Change, Outcome
+from osmtabu._solver.problem import Solution
+
+_LISTED_RANKS = 5
+_LISTED_STRETCHES = 3
+_STOPPED = {
+    "interrupt": "The search was interrupted. This is the best plan that it had found.",
+    "time_limit": "The search stopped at its time limit.",
+}
+
+
+def summary_lines(outcome: Outcome, search: Solution | None) -> Iterator[str]:
+    """Yield the headline, the leading changes, and what the saving costs and rests on."""
+    yield _headline(outcome, search)
+    if outcome.changes:
+        yield ""
+        yield from _leading_changes(outcome.changes)
+        yield ""
+        yield from _consequences(outcome.account)
+    yield _assumption(outcome)
+    if search is not None and search.stopped_by in _STOPPED:
+        yield _STOPPED[search.stopped_by]
+
+
+def _headline(outcome: Outcome, search: Solution | None) -> str:
+    name, count = outcome.study.network.name, len(outcome.changes)
+    if not count and search is None:
+        return f"{name}: the scheme changes nothing."
+    if not count:
+        return f"{name}: the search found no change worth making."
+    km = sum(part.length_m for change in outcome.changes for part in change.stretches) / 1000
+    saving = outcome.summary["saving_percent"]
+    return (
+        f"{name}: {count:,} {'change' if count == 1 else 'changes'} on {km:,.1f} km of street "
+        f"would {'cut' if saving >= 0 else 'raise'} total driving time by {abs(saving):.2f}%."
+    )
+
+
+def _leading_changes(changes: Sequence[Change]) -> Iterator[str]:
+    yield "  Rank   Saves  Change"
+    for change in changes[:_LISTED_RANKS]:
+        figures = f"{change.rank:>6} {change.saving_percent:>6.2f}%"
+        texts = [stretch.description for stretch in change.stretches[:_LISTED_STRETCHES]]
+        if unlisted := len(change.stretches) - len(texts):
+            texts.append(f"with {unlisted:,} more")
+        for line, text in enumerate(texts):
+            yield f"{' ' * len(figures) if line else figures}  {text}"
+    if rest := changes[_LISTED_RANKS:]:
+        saving = sum(change.saving_percent for change in rest)
+        yield f"{'':>6} {saving:>6.2f}%  The other {len(rest):,}"
+
+
+def _consequences(account: Account) -> Iterator[str]:
+    yield (
+        f"{account.gaining_percent:.0f}% of trips get faster and {account.losing_percent:.0f}% "
+        f"get slower. The worst detour adds {account.worst_detour_s:.0f} s."
+    )
+    distance = f"Distance driven {_trend(account.distance_today_m, account.distance_plan_m)}."
+    if account.residential_today_m:
+        residential = _trend(account.residential_today_m, account.residential_plan_m)
+        distance += f" On residential streets it {residential}."
+    yield distance
+
+
+def _trend(today: float, plan: float) -> str:
+    percent = 100 * (plan / today - 1) if today else 0.0
+    if abs(percent) < 0.05:
+        return "stays the same"
+    return f"{'rises' if percent > 0 else 'falls'} by {abs(percent):.1f}%"
+
+
+def _assumption(outcome: Outcome) -> str:
+    alpha, break_even = outcome.study.alpha, outcome.account.break_even_alpha
+    assumed = f"This assumes that a one-way street takes {alpha:g} of its two-way time (alpha)."
+    if not outcome.changes or break_even is None:
+        return assumed
+    return f"{assumed} It breaks even at {break_even:.2f}."
