@@ -8,7 +8,7 @@ from scripts.chromium import NoBrowserError, offline_chromium, open_report
 from tests.report.outcomes import small_plan
 from tests.report.reader import Reader
 
-DESKTOP = {"width": 1300, "height": 640}
+DESKTOP = {"width": 1400, "height": 720}
 
 
 @pytest.fixture(scope="package")

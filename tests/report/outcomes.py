@@ -19,7 +19,7 @@ HOSTILE = "</script><img src=x onerror=alert(1)> {{7*7}} {# `${1}` {% raw %} &am
 
 
 def small_town():
-    """A grid with two one-way streets, a bus route, two banned turns and a hostile name."""
+    """A grid with two one-way streets, a bus lane, two banned turns and a hostile name."""
     town = towns.grid(6, 6, BLOCK_M)
     town.name = f"Testville </title>{HOSTILE}"
     town.study_area = towns.box(-50, -50, 1050, 1050)
@@ -27,7 +27,7 @@ def small_town():
     town.retag("Column 3", oneway="yes", width=3)
     town.retag("Row 4", name=HOSTILE)
     town.retag("Row 5", name="Rue de l'École")
-    town.route("Row 0")
+    town.retag("Row 0", busway="lane")
     town.restrict("no_left_turn", (600, 0), (800, 0), (800, 200))
     town.restrict("no_straight_on", (400, 400), (400, 600), (400, 800))
     return town

@@ -26,13 +26,13 @@ def test_the_headline_gives_the_account_and_its_assumption_in_words(reader):
 def test_the_slider_changes_the_saving_the_chart_and_the_map(reader):
     assert REVERSED in reader.colours((200, 700))
     dot = reader.page.locator("#saving-chart .dot")
-    at_the_end = dot.bounding_box()
+    at_the_end = {axis: float(dot.get_attribute(axis)) for axis in ("cx", "cy")}
     reader.build(1)
     assert reader.text("#built-label") == "Build the first change"
     assert "saves 2.4% of driving time and changes 2.0 km" in reader.text("#built-saving")
     assert "48% of what the whole plan saves" in reader.text("#built-saving")
-    assert dot.bounding_box()["x"] < at_the_end["x"]
-    assert dot.bounding_box()["y"] > at_the_end["y"]
+    assert float(dot.get_attribute("cx")) < at_the_end["cx"]
+    assert float(dot.get_attribute("cy")) > at_the_end["cy"]
     assert REVERSED not in reader.colours((200, 700))
     assert NEW_ONE_WAY in reader.colours((500, 200))
     reader.build(0)

@@ -17,15 +17,19 @@ function paintHighlight(painter, lines) {
 
 /** `weight` thins the lines and arrows, for a view in which the changes are not the subject. */
 function paintStretches(painter, stretches, weight = 1) {
-  const width = boldWidth(painter, 3 * weight);
-  painter.stroke(linesOf(stretches), "#fff", width + 2);
-  for (const [kind, members] of groupBy(stretches, (stretch) => stretch.kind)) {
-    painter.stroke(linesOf(members), KINDS[kind].colour, width);
+  const width = boldWidth(painter, 2.6 * weight);
+  const size = 2 * width + 4.5;
+  const groups = Array.from(groupBy(stretches, ({ kind }) => kind), ([kind, members]) => {
+    const { colour, bothWays } = KINDS[kind];
+    const style = { size, bothWays, spacing: size * (bothWays ? 9 : 6) };
+    return { colour, lines: linesOf(members), arrows: members.flatMap(({ line }) => painter.placeArrows(line, style)) };
+  });
+  for (const { lines, arrows } of groups) {
+    painter.stroke(lines, "#fff", width + 2);
+    painter.arrowheads(arrows, "#fff", 1);
   }
-  const size = Math.min(width * 1.3 + 6, 20);
-  for (const { line, kind } of stretches) {
-    painter.arrows(line, { ...KINDS[kind], size, spacing: size * (KINDS[kind].bothWays ? 9 : 6) });
-  }
+  for (const { lines, colour } of groups) painter.stroke(lines, colour, width);
+  for (const { arrows, colour } of groups) painter.arrowheads(arrows, colour);
 }
 
 /** Number each change at one of its ends, the first ranks first, wherever there is room. */

@@ -2,7 +2,7 @@
 
 const INK = "#1c1f24";
 const PAPER = "#fdfcfa";
-const FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
+const FONT = '-apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, Arial, sans-serif';
 const EQUATOR_M = 40075017;
 
 // Without a graphics card, one path of many thousand lines is far slower than many short paths.
@@ -97,38 +97,48 @@ class Painter {
     this.context.restore();
   }
 
-  /** Arrowheads along a line, about `spacing` pixels apart at any zoom, and at least one. */
-  arrows(line, { colour, size, spacing, bothWays = false }) {
+  /** Find room for arrows along a line, about `spacing` pixels apart at any zoom. */
+  placeArrows(line, { size, spacing, bothWays = false }) {
     const length = line.length * this.scale;
     const count = Math.max(1, Math.round(length / spacing));
-    const step = length / count;
+    const arrows = [];
     for (let i = 0; i < count; i++) {
       // An arrow that finds its place taken, as by the other half of a couplet, slides along.
-      for (const share of [0.5, 0.25, 0.75, 0.05, 0.95]) {
-        const place = this.chord(line, (i + share) * step, size);
-        if (!this.space.claim([place], size * (bothWays ? 0.7 : 0.4))) continue;
-        if (bothWays) this.arrowhead({ ...place, angle: place.angle + Math.PI }, colour, size, 0.6);
-        this.arrowhead(place, colour, size, bothWays ? 0.6 : 0);
-        break;
-      }
+      const place = [0.5, 0.25, 0.75, 0.05, 0.95]
+        .map((share) => this.chord(line, ((i + share) * length) / count, size))
+        .find((each) => this.space.claim([each], size * (bothWays ? 0.7 : 0.4)));
+      if (!place) continue;
+      arrows.push({ ...place, size, advance: bothWays ? 0.7 : 0 });
+      if (bothWays) arrows.push({ ...arrows.at(-1), angle: place.angle + Math.PI });
+    }
+    return arrows;
+  }
+
+  /** `rim` makes each arrowhead larger all round by that many pixels, to lie beneath as a halo. */
+  arrowheads(arrows, colour, rim = 0) {
+    for (const arrow of arrows) {
+      this.drawAt(arrow, (context) => {
+        context.scale(arrow.size, arrow.size);
+        context.translate(arrow.advance, 0);
+        context.beginPath();
+        context.moveTo(0.55, 0);
+        context.lineTo(-0.45, 0.5);
+        context.lineTo(-0.3, 0);
+        context.lineTo(-0.45, -0.5);
+        context.closePath();
+        context.fillStyle = context.strokeStyle = colour;
+        context.fill();
+        if (!rim) return;
+        context.lineWidth = (2 * rim) / arrow.size;
+        context.stroke();
+      });
     }
   }
 
-  arrowhead(place, colour, size, advance) {
-    this.drawAt(place, (context) => {
-      context.scale(size, size);
-      context.translate(advance, 0);
-      context.beginPath();
-      context.moveTo(0.55, 0);
-      context.lineTo(-0.45, 0.48);
-      context.lineTo(-0.25, 0);
-      context.lineTo(-0.45, -0.48);
-      context.closePath();
-      context.lineWidth = 2.2 / size;
-      context.strokeStyle = "#fff";
-      context.stroke();
-      context.fillStyle = colour;
-      context.fill();
-    });
+  /** Arrows that stand out from a line of another colour. */
+  arrows(line, style) {
+    const arrows = this.placeArrows(line, style);
+    this.arrowheads(arrows, "#fff", 1);
+    this.arrowheads(arrows, style.colour);
   }
 }

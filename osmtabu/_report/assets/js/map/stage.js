@@ -133,28 +133,30 @@ class Stage {
   show(bounds, { top = 40, sides = 40 } = {}) {
     this.map.getContainer().parentElement.scrollIntoView({ block: "nearest" });
     this.map.fitBounds(bounds, {
-      paddingTopLeft: [Math.max(sides, this.keyWidth()), top],
+      paddingTopLeft: [Math.max(sides, this.keySize().x + 20), top],
       paddingBottomRight: [sides, 40],
       maxZoom: CLOSEST_FIT_ZOOM,
       animate: false,
     });
   }
 
-  /** Show the whole area as large as it fits, and as far from under the key as that allows. */
+  /** Show the whole area, beside or above the key unless that would make it much smaller. */
   showAll(options) {
     const { bounds } = this.study.network;
-    const room = this.map.getSize().subtract([32, 32]);
-    const extent = toWorld(bounds.getSouthEast()).subtract(toWorld(bounds.getNorthWest()));
-    const spare = Math.max(0, room.x - (room.y * extent.x) / (extent.y || extent.x));
-    const left = 16 + Math.min(spare, this.keyWidth());
-    this.map.fitBounds(bounds, { paddingTopLeft: [left, 16], paddingBottomRight: [16, 16], maxZoom: 18, ...options });
+    const key = this.keySize();
+    const margin = L.point(20, 20);
+    const zoomWith = (padding) => this.map.getBoundsZoom(bounds, false, margin.multiplyBy(2).add(padding));
+    const clear = least([L.point(key.x, 0), L.point(0, key.y)], (padding) => -zoomWith(padding));
+    const { x, y } = zoomWith([0, 0]) - zoomWith(clear) < 0.35 ? clear : L.point(0, 0);
+    this.map.fitBounds(bounds, { paddingTopLeft: margin.add([x, 0]), paddingBottomRight: margin.add([0, y]), maxZoom: 18, ...options });
   }
 
-  /** How much of the map's left side the key hides. */
-  keyWidth() {
+  /** How much of the map's lower left corner the key hides, where there is room to keep out of it. */
+  keySize() {
     const key = byId("key");
     const floats = key.open && getComputedStyle(key).position === "absolute";
-    return floats && this.map.getSize().x > 3 * key.offsetWidth ? key.offsetWidth + 30 : 0;
+    const roomy = this.map.getSize().x > 3 * key.offsetWidth;
+    return floats && roomy ? L.point(key.offsetWidth + 12, key.offsetHeight + 12) : L.point(0, 0);
   }
 }
 

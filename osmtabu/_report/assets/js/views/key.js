@@ -13,10 +13,10 @@ function showKey({ title, body }) {
 /** A short piece of line, as the map draws it. */
 function swatch({ colour, width = 3, arrow = true, bothWays = false, dashes = [], lineColour = colour }) {
   const head = (transform) =>
-    svg("path", { d: "M5.5 0L-4.5 4.8-2.5 0-4.5-4.8Z", transform, fill: colour, stroke: "#fff", "stroke-width": 2, "paint-order": "stroke" });
+    svg("path", { d: "M6 0L-5 5.5-3.3 0-5-5.5Z", transform, fill: colour });
   return svg("svg", { class: "swatch", viewBox: "-15 -7 30 14", "aria-hidden": true },
     svg("path", { d: "M-15 0H15", stroke: lineColour, "stroke-width": width, "stroke-dasharray": dashes.join(" ") || "none" }),
-    arrow && (bothWays ? [head("translate(6)"), head("rotate(180) translate(6)")] : head("translate(0)")));
+    arrow && (bothWays ? [head("translate(7)"), head("rotate(180) translate(7)")] : head("translate(0)")));
 }
 
 const entryParts = (style, words, amount) =>
