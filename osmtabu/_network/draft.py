@@ -64,6 +64,14 @@ class Draft:
         wanted = frozenset(classes)
         return np.array([road.highway in wanted for road in self.roads])
 
+    def on_ways(self, way_ids: set[int]) -> Bools:
+        """Mark the segments that run along any of some OSM ways."""
+        return np.array([not way_ids.isdisjoint(ids) for ids in self.way_ids])
+
+    def with_lock(self, lock: Lock) -> Bools:
+        """Mark the segments whose own tags call for a lock."""
+        return np.array([lock in road.locks for road in self.roads])
+
     def touched_by(self, segments: Bools) -> Bools:
         """Mark the junctions at which some segments end."""
         touched = np.zeros(len(self.node_id), dtype=bool)

@@ -6,7 +6,7 @@ segments do.
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -42,7 +42,11 @@ def read_links(raw: RawMap) -> tuple[list[Link], set[int]]:
     """Return the map's links, and the nodes at which a way runs on into missing nodes."""
     ways = _drivable_ways(raw)
     blocked = _blocked_steps(ways, raw)
-    runs = [run for way in ways for run in _unbroken_runs(way, raw.points, blocked)]
+    runs = [
+        Link(nodes, way.way_ids, way.road)
+        for way in ways
+        for nodes in present_runs(way.nodes, raw.points, blocked)
+    ]
     clipped_at = {
         near if near in raw.points else far
         for way in ways
@@ -94,9 +98,12 @@ def _rough_distance(points: Points, first: int, second: int) -> float:
     return math.hypot((other_lon - lon) * math.cos(math.radians(lat)), other_lat - lat)
 
 
-def _unbroken_runs(way: Link, points: Points, blocked: set[tuple[int, int]]) -> Iterator[Link]:
+def present_runs(
+    nodes: Sequence[int], points: Points, blocked: Container[tuple[int, int]] = ()
+) -> list[tuple[int, ...]]:
+    """Cut a way at its missing nodes and its blocked steps, and drop repeated nodes."""
     runs: list[list[int]] = [[]]
-    for node in way.nodes:
+    for node in nodes:
         run = runs[-1]
         if node not in points:
             runs.append([])
@@ -104,7 +111,7 @@ def _unbroken_runs(way: Link, points: Points, blocked: set[tuple[int, int]]) -> 
             runs.append([node])
         elif not run or run[-1] != node:
             run.append(node)
-    return (Link(tuple(run), way.way_ids, way.road) for run in runs if len(run) > 1)
+    return [tuple(run) for run in runs if len(run) > 1]
 
 
 def _cut_at_meetings(run: Link, visits: Mapping[int, int]) -> Iterator[Link]:

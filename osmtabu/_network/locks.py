@@ -4,9 +4,12 @@ import numpy as np
 import shapely
 
 from osmtabu._arrays import Bools
+from osmtabu._network.chosen import chosen_segments
+from osmtabu._network.divided import carriageways, crossovers
 from osmtabu._network.draft import Draft
 from osmtabu._network.reach import only_ways_in
 from osmtabu._network.reasons import Lock, lifted_locks
+from osmtabu._network.services import access_streets, bus_streets, places_of_kind, tram_streets
 from osmtabu._settings import NetworkSettings
 from osmtabu._sources.raw import RawMap
 
@@ -14,19 +17,34 @@ from osmtabu._sources.raw import RawMap
 def lock_reasons(
     draft: Draft, kept: Bools, raw: RawMap, settings: NetworkSettings
 ) -> list[str | None]:
-    """Return for each segment the first reason that holds and has not been lifted, or None."""
-    marked = {lock: np.zeros_like(kept) for lock in Lock}
-    for segment, road in enumerate(draft.roads):
-        for lock in road.locks:
-            marked[lock][segment] = True
-    if raw.study_area is not None:
-        shapely.prepare(raw.study_area)
-        marked[Lock.OUTSIDE] = ~shapely.covers(raw.study_area, draft.lines)
-    marked[Lock.ONLY_WAY_IN] = only_ways_in(draft, kept)
+    """Return for each segment the first reason that holds and has not been lifted, or None.
 
+    Segments that are not ``kept`` still count as evidence: one may be the twin of a carriageway.
+    """
     lifted = lifted_locks(settings.unlock)
+    chosen = chosen_segments(draft, settings.lock)
+    divided = carriageways(draft)
+    found = {
+        Lock.OUTSIDE: _outside(draft, raw),
+        Lock.PLANNER: chosen,
+        Lock.CARRIAGEWAY: divided,
+        Lock.CROSSOVER: crossovers(draft, divided),
+        Lock.TRAM: tram_streets(draft, raw),
+        Lock.BUS: bus_streets(draft, raw),
+        Lock.FIRE_STATION: access_streets(draft, kept, places_of_kind(raw.places, "fire_station")),
+        Lock.HOSPITAL: access_streets(draft, kept, places_of_kind(raw.places, "hospital")),
+        Lock.ONLY_WAY_IN: only_ways_in(draft, kept),
+    }
     reasons = np.full(len(kept), None, dtype=object)
     for lock in reversed(Lock):
         if lock not in lifted:
-            reasons[marked[lock]] = lock.value
+            reasons[draft.with_lock(lock) | found.get(lock, False)] = lock.value
     return reasons.tolist()
+
+
+def _outside(draft: Draft, raw: RawMap) -> Bools:
+    """Mark the segments that lie beyond the study area, in whole or in part."""
+    if raw.study_area is None:
+        return np.zeros(len(draft.lines), dtype=bool)
+    shapely.prepare(raw.study_area)
+    return ~shapely.covers(raw.study_area, draft.lines)

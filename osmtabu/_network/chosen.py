@@ -1,0 +1,122 @@
+"""The segments that a planner locks: by street name, by OSM way id, or by drawing them."""
+
+import difflib
+import os
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from osmtabu._arrays import Bools
+from osmtabu._errors import InputError
+from osmtabu._formats.vector import read_vector
+from osmtabu._network.alongside import runs_along
+from osmtabu._network.draft import Draft
+from osmtabu._network.tags import values
+
+_WAY_ID = re.compile(r"(?:w|way[ /]?)?(-?\d{1,19})", re.IGNORECASE)
+_FILE_NAME = re.compile(r"\.(geojson|json|gpkg|shp|zip|kml|gml|gpx|fgb)$|^(\.{0,2}|~)[/\\]", re.I)
+_DRAWING_ERROR_M = 15.0
+_GRAZE_M = 1.0
+_MAX_SUGGESTIONS = 5
+
+
+def chosen_segments(draft: Draft, locks: Sequence[str]) -> Bools:
+    """Mark what the ``lock`` setting names. Each of its values must match something."""
+    marked = np.zeros(len(draft.roads), dtype=bool)
+    if not locks:
+        return marked
+    names = _Names(draft)
+    for text in locks:
+        if segments := names.segments(text):
+            marked[segments] = True
+        elif ways := _way_ids(text):
+            marked |= _on_known_ways(draft, ways)
+        elif os.path.exists(text) or _FILE_NAME.search(text):  # noqa: PTH110  Path raises on long text
+            marked |= _drawn(draft, Path(text).expanduser())
+        else:
+            raise InputError(f"--lock: no street is named {text!r}. {names.advice(text)}")
+    return marked
+
+
+def _folded(name: str) -> str:
+    """Return a name without its differences of case, spacing and apostrophe."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("’", "'").split())
+
+
+class _Names:
+    """The map's street names and road numbers."""
+
+    def __init__(self, draft: Draft) -> None:
+        self._segments = defaultdict(list)
+        self._spelling: dict[str, str] = {}
+        for segment, road in enumerate(draft.roads):
+            whole = [road.name, *values(road.name)] if road.name else []
+            for name in dict.fromkeys([*whole, *sorted(road.refs)]):
+                self._segments[_folded(name)].append(segment)
+                self._spelling.setdefault(_folded(name), name)
+
+    def segments(self, name: str) -> list[int]:
+        """Return the segments of a name."""
+        return self._segments.get(_folded(name), [])
+
+    def advice(self, name: str) -> str:
+        """Suggest the names that hold all the words given, and then those spelt most alike."""
+        wanted = _folded(name)
+        holding = [
+            known
+            for known in sorted(self._spelling, key=lambda known: (len(known), known))
+            if all(_abbreviates(word, known.split()) for word in wanted.split())
+        ]
+        alike = difflib.get_close_matches(wanted, self._spelling, _MAX_SUGGESTIONS, cutoff=0.7)
+        best = list(dict.fromkeys(holding + alike))[:_MAX_SUGGESTIONS]
+        if not best:
+            return "Give a name as the map spells it, an OSM way id, or a file of lines or polygons."
+        return f"Did you mean {' or '.join(repr(self._spelling[known]) for known in best)}?"
+
+
+def _abbreviates(short: str, words: Iterable[str]) -> bool:
+    """Tell whether a word could stand for one of some others, as "blvd." does for "boulevard"."""
+
+    def fits(word: str) -> bool:
+        letters = iter(word)
+        return word[0] == short[0] and all(letter in letters for letter in short.rstrip("."))
+
+    return any(map(fits, words))
+
+
+def _way_ids(text: str) -> list[int]:
+    """Read one id or a list of them, or return nothing if the text is something else."""
+    found = [_WAY_ID.fullmatch(part.strip()) for part in re.split("[,;]", text)]
+    return [int(match[1]) for match in found if match] if all(found) else []
+
+
+def _on_known_ways(draft: Draft, ways: Sequence[int]) -> Bools:
+    known = {way for ids in draft.way_ids for way in ids}
+    for way in ways:
+        if way not in known:
+            raise InputError(f"--lock: OSM way {way} is not a drivable street on this map.")
+    return draft.on_ways(set(ways))
+
+
+def _drawn(draft: Draft, path: Path) -> Bools:
+    """Mark the segments that a file's lines follow, and those that reach into its polygons."""
+    # Twice, because a collection may hold multi-part shapes.
+    shapes = shapely.get_parts(shapely.get_parts(read_vector(path).geometry.to_numpy()))
+    shapes_m = draft.projection.to_metres(shapes[~shapely.is_empty(shapes)])
+    dimensions = shapely.get_dimensions(shapes_m)
+    if not np.any(dimensions > 0):
+        raise InputError(f"--lock: {path} holds no lines or polygons.")
+    marked = runs_along(draft.lines_m, shapes_m[dimensions == 1], _DRAWING_ERROR_M)
+    # A polygon snapped to a junction touches the streets beyond it, and must not lock them.
+    areas_m = shapely.buffer(shapely.make_valid(shapes_m[dimensions == 2]), -_GRAZE_M)
+    marked[shapely.STRtree(draft.lines_m).query(areas_m, "intersects")[1]] = True
+    if not marked.any():
+        raise InputError(
+            f"--lock: nothing in {path} lies on a street of this map. Check its coordinate system."
+        )
+    return marked
