@@ -75,7 +75,9 @@ class _Names:
         alike = difflib.get_close_matches(wanted, self._spelling, _MAX_SUGGESTIONS, cutoff=0.7)
         best = list(dict.fromkeys(holding + alike))[:_MAX_SUGGESTIONS]
         if not best:
-            return "Give a name as the map spells it, an OSM way id, or a file of lines or polygons."
+            return (
+                "Give a name as the map spells it, an OSM way id, or a file of lines or polygons."
+            )
         return f"Did you mean {' or '.join(repr(self._spelling[known]) for known in best)}?"
 
 
