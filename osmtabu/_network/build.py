@@ -23,7 +23,7 @@ from osmtabu._progress import Reporter
 from osmtabu._settings import NetworkSettings
 from osmtabu._sources.raw import RawMap
 
-_WORRYING_LOSS_PERCENT = 20.0
+_WORRYING_LOSS_PERCENT = 25.0
 
 
 def build_network(raw: RawMap, settings: NetworkSettings, reporter: Reporter) -> StreetNetwork:

@@ -16,7 +16,8 @@ from osmtabu._network.draft import Draft
 from osmtabu._network.reasons import Lock
 from osmtabu._network.tags import Road
 
-_WIDEST_MEDIAN_M = 70.0
+_WIDEST_MEDIAN_M = 120.0
+_LONGEST_CROSSOVER_M = 70.0
 _OPPOSING_COSINE = -0.5
 """Loose enough for the tapers where a road parts round an island."""
 _MIN_SHARE = 0.4
@@ -46,7 +47,8 @@ def crossovers(draft: Draft, divided: Bools) -> Bools:
     for segment in np.flatnonzero(near & ~divided).tolist():
         road, length_m = draft.roads[segment], draft.length_m[segment]
         at_tail, at_head = roads_at[draft.tail[segment]], roads_at[draft.head[segment]]
-        crosses = any(length_m <= _median_m(a, b) for a in at_tail for b in at_head)
+        median_m = max((_median_m(a, b) for a in at_tail for b in at_head), default=-1.0)
+        crosses = length_m <= min(median_m, _LONGEST_CROSSOVER_M)
         stub = length_m <= _LONGEST_STUB_M and any(_same_road(road, a) for a in at_tail + at_head)
         marked[segment] = crosses or (road.one_way and (stub or road.name is None))
     return marked
@@ -63,7 +65,9 @@ def _median_m(first: Road, second: Road) -> float:
     if _same_road(first, second):
         return _WIDEST_MEDIAN_M if main else 40.0
     if first.highway != second.highway:
-        return 15.0
+        # A street beside a motorway or its ramp is a frontage road, not the other half.
+        apart = {Lock.MOTORWAY, Lock.RAMP} & (first.locks | second.locks)
+        return 0.0 if apart else 15.0
     if first.name is None or second.name is None:
         return 45.0 if main else 20.0
     return 30.0 if main else 15.0
@@ -73,7 +77,9 @@ def _side_by_side(draft: Draft, candidates: Bools) -> Bools:
     segments = np.flatnonzero(candidates)
     lines_m = draft.lines_m[segments]
     seen = look_sideways(lines_m, lines_m, _WIDEST_MEDIAN_M)
-    opposed = (seen.cosine < _OPPOSING_COSINE) & (seen.line != seen.other)
+    # Carriageways that join at the edge of the map make one segment, which opposes itself.
+    may_fold = draft.of_class(MAIN_ROADS)[segments[seen.line]]
+    opposed = (seen.cosine < _OPPOSING_COSINE) & ((seen.line != seen.other) | may_fold)
     pairs, pair_of = np.unique(
         seen.line[opposed] * len(segments) + seen.other[opposed], return_inverse=True
     )

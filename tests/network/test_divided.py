@@ -28,7 +28,7 @@ def reason(network, start, end):
     [
         (15, BOULEVARD, BOULEVARD, True),
         (60, BOULEVARD, BOULEVARD, True),
-        (100, BOULEVARD, BOULEVARD, False),
+        (150, BOULEVARD, BOULEVARD, False),
         (30, {"name": "Mall"}, {"name": "Mall"}, True),
         (50, {"ref": "A1", "highway": "trunk"}, {"ref": "E5;A1", "highway": "trunk"}, True),
         (35, {"highway": "secondary"}, {"highway": "secondary"}, True),
@@ -80,6 +80,18 @@ def test_a_carriageway_that_swings_away_from_its_twin_stays_locked():
     for x in (200, 400):
         town.street((x, 0), (x, 15))
     assert reason(town.network(), (400, 15), (200, 15)) == CARRIAGEWAY
+
+
+def test_carriageways_that_join_and_meet_nothing_else_are_divided():
+    town = grid(2, 2)
+    town.street((100, 0), (400, 0), (410, 10), (400, 20), (110, 20), (100, 100), oneway="yes")
+    town.retag(max(town.ways), **BOULEVARD)
+    assert town.network().facts["locked_segments"] == {CARRIAGEWAY: 1}
+
+
+def test_a_one_way_street_beside_a_ramp_is_not_divided():
+    network = pair(12, {"name": "Frontage Road"}, {"highway": "motorway_link"}).network()
+    assert reason(network, (0, 0), (600, 0)) is None
 
 
 def test_a_carriageway_whose_twin_is_left_out_stays_locked():

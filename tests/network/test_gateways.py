@@ -43,11 +43,11 @@ def test_a_major_road_that_ends_in_mid_town_is_no_gateway():
 
 
 def test_a_whole_way_at_an_edge_where_others_were_cut_is_a_gateway():
-    town = grid(3, 3)
-    town.street((200, 0), (700, 0), highway="primary")
-    town.street((200, 200), (700, 200), highway="primary", oneway="yes", lanes=2)
-    town.street((700, 100), (200, 100), highway="primary", oneway="yes", lanes=3)
-    assert lanes(town.network(), (700, 0), (200, 200), (200, 100)) == [(1, 1), (0, 2), (3, 0)]
+    town = grid(5, 5)
+    town.street((400, 100), (900, 100), highway="primary")
+    town.street((400, 300), (900, 300), highway="primary", oneway="yes", lanes=2)
+    town.street((900, 200), (400, 200), highway="primary", oneway="yes", lanes=3)
+    assert lanes(town.network(), (900, 100), (400, 300), (400, 200)) == [(1, 1), (0, 2), (3, 0)]
 
 
 def test_a_trimmed_motorway_passes_its_lanes_along_the_main_line_and_not_down_a_ramp():
