@@ -20,7 +20,7 @@ OUTPUT = "Output"
 def option(flag: str, metavar: str | None, panel: str | None, meaning: str) -> Any:
     """Declare an option, under a heading of ``--help``."""
     return typer.Option(
-        flag, metavar=metavar, help=meaning, rich_help_panel=panel, show_default=False
+        flag, metavar=metavar or "", help=meaning, rich_help_panel=panel, show_default=False
     )
 
 

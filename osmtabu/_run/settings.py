@@ -68,6 +68,15 @@ class RunSettings:
         for name in {"scheme"} if command == "plan" else PLAN_ONLY:
             options.pop(name, None)
         _check_arguments(command, options)
+        try:
+            return cls._from_options(options)
+        except InputError as error:
+            if "study" not in options:
+                raise
+            raise InputError(f"With the study file {options['study']}: {error}") from None
+
+    @classmethod
+    def _from_options(cls, options: Mapping[str, Any]) -> "RunSettings":
         for name in _LIFTED_BY_FREE:
             if options.get("free") and name in options:
                 raise InputError(f"--free lifts the rule that {flag(name)} sets. Choose one.")
