@@ -183,6 +183,7 @@ class SearchSettings:
         check_whole("--iterations", self.iterations, at_least=0)
         check_whole("--workers", self.workers, at_most=1024)
         check_text("--scheduler", self.scheduler)
+        self.paper.check_method(self.method)
 
     @property
     def cores(self) -> int:
