@@ -32,17 +32,17 @@ function paintStretches(painter, stretches, weight = 1) {
   for (const { arrows, colour } of groups) painter.arrowheads(arrows, colour);
 }
 
-/** Number each change at one of its ends, the first ranks first, wherever there is room. */
-function paintRanks(painter, changes, most) {
-  let painted = 0;
+/** Find room to number each change at one of its ends, the first ranks first. */
+function placeBadges(painter, changes, most) {
+  const badges = [];
   for (const { rank, stretches } of changes) {
     const place = painter.inView(stretches)
       .flatMap(({ line }) => badgePlaces(painter, line))
-      .find((each) => painter.space.claim([each], BADGE_RADIUS - 1));
-    if (!place) continue;
-    paintBadge(painter, place, String(rank));
-    if (++painted === most) return;
+      .find((each) => painter.space.claim([each], BADGE_RADIUS - 2));
+    if (place) badges.push({ ...place, text: String(rank) });
+    if (badges.length === most) break;
   }
+  return badges;
 }
 
 function badgePlaces(painter, line) {
@@ -57,8 +57,8 @@ function badgePlaces(painter, line) {
   ];
 }
 
-function paintBadge(painter, place, text) {
-  painter.drawAt(place, (context) => {
+function paintBadge(painter, { x, y, text }) {
+  painter.drawAt({ x, y }, (context) => {
     context.font = `700 11px ${FONT}`;
     const halfWidth = Math.max(BADGE_RADIUS, context.measureText(text).width / 2 + 3);
     context.beginPath();

@@ -1,7 +1,7 @@
 // Street names, set straight beside straight pieces of road, so that every script joins as it should.
 
 /** By tier: names appear once a pixel covers fewer metres than this. */
-const LABEL_METRES_PER_PIXEL = [45, 32, 24, 9, 4.5];
+const LABEL_METRES_PER_PIXEL = [28, 28, 24, 9, 4.5];
 const LABEL_REPEAT_PX = 420;
 const LABEL_STEP_PX = 24;
 
@@ -11,8 +11,9 @@ class Labeller {
     this.placesByName = new Map();
   }
 
-  /** Name the changed stretches, at any zoom at which the name fits. */
+  /** Name the changed stretches as early as the largest roads, whatever their class. */
   nameStretches(stretches) {
+    if (this.painter.metresPerPixel > LABEL_METRES_PER_PIXEL[0]) return;
     const clearance = boldWidth(this.painter, 2) + 12;
     for (const stretch of stretches) this.name(stretch, { font: `700 11.5px ${FONT}`, colour: INK, clearance });
   }

@@ -2,11 +2,11 @@
 
 /** By tier. A street is as wide as `metres` on the ground, but never thinner than `pixels`. */
 const STREET_STYLES = [
-  { colour: "#b3afa5", metres: 13, pixels: 2 },
-  { colour: "#b9b5ab", metres: 12, pixels: 1.9 },
-  { colour: "#bfbbb2", metres: 11, pixels: 1.6 },
-  { colour: "#c8c4bb", metres: 9, pixels: 1.2 },
-  { colour: "#d5d2ca", metres: 6.5, pixels: 0.9 },
+  { colour: "#a9a59a", metres: 13, pixels: 2 },
+  { colour: "#b0aca2", metres: 12, pixels: 1.9 },
+  { colour: "#b8b4aa", metres: 11, pixels: 1.6 },
+  { colour: "#c3bfb5", metres: 9, pixels: 1.2 },
+  { colour: "#d0cdc4", metres: 6.5, pixels: 0.9 },
 ];
 const ONE_WAY_COLOUR = "#555b66";
 

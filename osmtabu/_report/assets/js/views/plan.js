@@ -15,8 +15,10 @@ function planView(study, { state }) {
       const changes = chosen ? [chosen, ...others] : others;
       const stretches = painter.inView(stretchesOf(changes));
       const isClose = painter.metresPerPixel < CLOSE_METRES_PER_PIXEL;
+      // Few numbers on a map of the whole town, or they would hide it.
+      const badges = placeBadges(painter, changes, isClose ? Infinity : painter.metresPerPixel < 20 ? 15 : 8);
       paintStretches(painter, stretches);
-      paintRanks(painter, changes, isClose ? Infinity : 20);
+      for (const badge of badges) paintBadge(painter, badge);
       labeller.nameStretches(stretches);
       if (!isClose) return;
       const unchanged = segments.filter((segment) => !isBuilt(segment, state.built) && segment.rank !== chosen?.rank);
