@@ -164,7 +164,8 @@ def _locks(tags: Tags, highway: str, one_way: bool) -> frozenset[Lock]:
         or tags.get("embedded_rails") in ("tram", "light_rail"),
         Lock.RESTRICTED: _access(tags) == "destination" or _closes_at_times(tags),
     }
-    return frozenset(lock for lock, applies in found.items() if applies)
+    # A network that osmtabu saved has lost the evidence for its locks, and names them instead.
+    return frozenset(lock for lock in Lock if found.get(lock) or tags.get("locked") == lock.value)
 
 
 def _has_contraflow(tags: Tags) -> bool:

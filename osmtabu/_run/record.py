@@ -22,7 +22,7 @@ def run_record(settings: RunSettings) -> dict[str, Any]:
     options = settings.options()
     return {
         **settings.arguments(),
-        "command": command_line(settings),
+        "command_line": command_line(settings),
         "settings": plain_data({name: options[name] for name in options if name != "out"}),
         "input_sha256": {text: _sha256(path) for text, path in settings.input_files().items()},
         "versions": {
