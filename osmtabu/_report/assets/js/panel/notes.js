@@ -1,16 +1,13 @@
 // Where the figures come from.
 
-function showNotes({ account, changes, payload, summary }) {
-  fill(byId("demand-note"), demandWords(summary));
+function showNotes({ account, payload, summary }) {
+  const note = (id, words) => (fill(byId(id), words).hidden = !words);
+  note("demand-note", summary.demand?.description && [strong("The trips. "), summary.demand.description]);
+  const sampled = summary.sensitivity?.sampled_origins;
+  note("sample-note", sampled && `The savings at other values of α, and under other demand, are estimates from the trips of ${number(sampled)} junctions.`);
   const moved = growth(account.residential_today_m, account.residential_plan_m);
-  byId("residential-note").hidden = !changes.length || !account.residential_today_m;
-  fill(byId("residential-note"),
-    "Driving on residential streets ", strong(moved ? `${moved > 0 ? "rises" : "falls"} by ${percent(moved)}` : "does not change"), ".");
+  note("residential-note", moved && ["Driving on residential streets ", strong(`${moved > 0 ? "rises" : "falls"} by ${percent(moved)}`), "."]);
   fill(byId("provenance"),
     payload.data_date && `The map data dates from ${payload.data_date.slice(0, 10)}. `,
     `Made with ${["osmtabu", summary.versions?.osmtabu].filter(Boolean).join(" ")}.`);
-}
-
-function demandWords(summary) {
-  return "The trips are estimated.";
 }
