@@ -108,7 +108,7 @@ class Diversification:
         self._to_forbid = self._MOVES_PER_DEPARTURE
 
     def goes_back(self, move: int, change: float) -> bool:
-        """Note a move that found no new best, and say whether the search now returns to the best."""
+        """Note a move that found no new best, and say whether to return to the best now."""
         if self._to_forbid:
             self.forbidden[move] = True
             self._to_forbid -= 1

@@ -14,7 +14,7 @@ from osmtabu._solver.watch import Watch
 def run_paper_method(
     problem: Problem, settings: SearchSettings, watch: Watch, start: States | None = None
 ) -> Solution:
-    """Run ``greedy``, ``fixed``, ``alt``, ``nodiv``, ``div`` or ``anneal``, from today or a start."""
+    """Run greedy, annealing or a tabu variant, from a warm start or else from today."""
     walk = Walk(problem, start, watch, settings.iterations, settings.cores)
     if len(walk.free_streets):
         with suppress(SearchOver):
@@ -25,7 +25,7 @@ def run_paper_method(
             f"The search stopped at its default budget of {walk.budget.evaluations:,} evaluations. "
             "Give --time-limit or --iterations to go further."
         )
-    return watch.solution(walk.best.states, walk.iterations, walk.evaluations)
+    return watch.solution(walk.finish(), walk.iterations, walk.evaluations)
 
 
 def _run(walk: Walk, settings: SearchSettings) -> None:

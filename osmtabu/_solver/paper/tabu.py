@@ -31,7 +31,7 @@ class TabuSearch:
         self.best = walk.here()
 
     def iterate(self) -> None:
-        """Make the first move that gives a new best, tabu or not, or else the best admissible one."""
+        """Make the first move to a new best, tabu or not, or else the best admissible move."""
         walk = self.walk
         scan = walk.scan_neighbourhood(below=self.best.objective)
         new_best = scan.found is not None
@@ -41,15 +41,15 @@ class TabuSearch:
         change = walk.step(move)
         self.size.after(change, new_best)
 
+        div = self.diversification
         if new_best:
             self.best = walk.here()
             self.tabu.at_new_best()
-            if self.diversification:
-                self.diversification.forget()
-        elif move is not None and self.diversification:
-            if self.diversification.goes_back(move, change):
-                walk.jump(self.best.states)
-                self.tabu.clear()
+            if div:
+                div.forget()
+        elif div and move is not None and div.goes_back(move, change):
+            walk.jump(self.best.states)
+            self.tabu.clear()
 
     def _best_admissible(self, scan: Scan) -> int | None:
         allowed = np.isfinite(scan.deltas)

@@ -6,6 +6,7 @@ import numpy as np
 
 from osmtabu._arrays import Floats, Ints, States
 from osmtabu._solver.evaluator import Evaluator
+from osmtabu._solver.moves import move_between
 from osmtabu._solver.paper.budget import Budget
 from osmtabu._solver.paper.scan import scan_some
 from osmtabu._solver.problem import Problem
@@ -86,7 +87,7 @@ class Walk:
         return Visit(self.states.copy(), self.objective)
 
     def state_left_by(self, move: int) -> int:
-        """Return the code of the state that a move would leave, which is the move that undoes it."""
+        """Return the code of the state that a move would leave: the move that undoes it."""
         return move - move % 3 + int(self.states[move // 3])
 
     def moves_of(self, streets: Ints) -> Ints:
@@ -94,7 +95,7 @@ class Walk:
         return 3 * streets[:, None] + _OTHER_STATES[self.states[streets]]
 
     def scan_neighbourhood(self, below: float) -> Scan:
-        """Score the 2m moves in a circle from a random street, until one gets below an objective."""
+        """Score the 2m moves in a circle from a random street, until one gets below a value."""
         first = self.rng.integers(len(self.free_streets))
         streets = np.concatenate([self.free_streets[first:], self.free_streets[:first]])
         moves = self.moves_of(streets).ravel()
@@ -127,6 +128,18 @@ class Walk:
         """Go to a solution without counting an iteration."""
         if not np.array_equal(states, self.states):
             self._evaluator.reset(states)
+
+    def finish(self) -> States:
+        """Return the best solution, without the changes that make no difference.
+
+        A tabu search drifts through the streets that no trip uses, and nobody wants those built.
+        """
+        self.jump(self.best.states)
+        undoing = list(move_between(self.states, self.problem.today)[:, None])
+        for move, delta in zip(undoing, self._evaluator.score(undoing), strict=True):
+            if delta == 0 and self._evaluator.score([move])[0] == 0:
+                self._evaluator.apply(move)
+        return self.states.copy()
 
     def _has_room_in_history(self) -> bool:
         history = self.watch.history
