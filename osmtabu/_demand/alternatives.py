@@ -1,0 +1,34 @@
+"""Other demands, for asking whether a change pays only under the one that was assumed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from osmtabu._arrays import Floats, Ints
+from osmtabu._solver.problem import Trips
+from osmtabu._solver.trips import UniformTrips
+
+
+@dataclass(frozen=True)
+class TiltedTrips:
+    """Another demand's trips, with more weight on the short ones or on the long ones."""
+
+    base: Trips
+    mean_s: float
+    longer: bool
+
+    def leaving(self, origins: Ints, today: Floats) -> Floats:
+        """Return the trips from some junctions to every junction, as ``[destination, origin]``."""
+        trips = self.base.leaving(origins, today)
+        tilt = np.square(today * np.float32(1 / self.mean_s))
+        return trips * tilt if self.longer else trips / (np.float32(0.25) + np.square(2 * tilt))
+
+
+def alternatives_to(trips: Trips, mean_trip_min: float, junction_count: int) -> dict[str, Trips]:
+    """Return demands that differ from ``trips`` in ways that a planner might doubt."""
+    mean_s = max(60 * mean_trip_min, 1.0)
+    return {
+        "shorter trips": TiltedTrips(trips, mean_s, longer=False),
+        "longer trips": TiltedTrips(trips, mean_s, longer=True),
+        "equal trips between all junctions": UniformTrips(junction_count),
+    }
