@@ -10,11 +10,15 @@ from osmtabu._solver.lanes import UNREACHED
 from osmtabu._solver.problem import FIXED, Graph
 
 
+FAN = 4
+"""Kernels take a node's arcs four at a time, which costs less than guessing where a loop ends."""
+
+
 class Arcs(NamedTuple):
     """Arcs sorted by tail. Those that leave ``v`` are ``out_start[v]`` to ``out_start[v + 1]``.
 
-    A second list, sorted by head, has a *slot* for each arc. Indices are unsigned, which spares the
-    kernels a test for negative ones.
+    A second list, sorted by head, has a *slot* for each arc. Closed loops pad each node's share of
+    both lists to a multiple of ``FAN``. Indices are unsigned, which spares a test for negative ones.
     """
 
     out_start: Ints
@@ -31,7 +35,7 @@ class Arcs(NamedTuple):
     ticks: Ints
     """``[arc, state of its street]``: the cost, or ``UNREACHED`` where that state closes it."""
     original: Ints
-    """The position of each arc in the ``Graph``."""
+    """The position of each arc in the ``Graph``; -1 for padding."""
 
 
 def ticks_per_unit(graph: Graph) -> float:
@@ -49,29 +53,46 @@ def ticks_per_unit(graph: Graph) -> float:
 
 def pack(graph: Graph, alpha: float, scale: float, street_count: int) -> Arcs:
     """Lay a graph out for the kernels, with ``scale`` ticks to the unit of cost."""
-    original = np.argsort(graph.tail, kind="stable")
-    tail, head, heading = graph.tail[original], graph.head[original], graph.heading[original]
-    slot_arc = np.argsort(head, kind="stable")
+    out_start, tail, arc_of = _padded(graph.tail, graph.node_count)
+    in_start, slot_tail, slot_of = _padded(graph.head, graph.node_count)
+    head = tail.copy()
+    head[arc_of], slot_tail[slot_of] = graph.head, graph.tail
+    original, heading = np.full((2, len(tail)), -1, np.int32)
+    original[arc_of], heading[arc_of] = np.arange(len(arc_of)), graph.heading
+    # The last arc and the last slot are padding, for the padding of the other list to point at.
+    slot_arc, arc_slot = np.full(len(slot_tail), len(tail) - 1), np.full(len(tail), -1)
+    slot_arc[slot_of], arc_slot[arc_of] = arc_of, slot_of
+    ticks = np.full((len(tail), 3), UNREACHED, np.int32)
+    for state in (TWO_WAY, FORWARD, BACKWARD):
+        costs = graph.costs(np.full(street_count, state, np.int8), alpha)
+        ticks[arc_of, state] = np.minimum(np.rint(costs * scale), UNREACHED)
     on_street = np.flatnonzero(heading != FIXED)
     street = heading[on_street] >> 1
-    costs = [
-        graph.costs(np.full(street_count, state, np.int8), alpha)[original]
-        for state in (TWO_WAY, FORWARD, BACKWARD)
-    ]
     return Arcs(
-        out_start=starts(tail, graph.node_count),
-        tail=_indices(tail),
-        head=_indices(head),
-        in_start=starts(head, graph.node_count),
-        slot_tail=_indices(tail[slot_arc]),
+        out_start=out_start,
+        tail=tail,
+        head=head,
+        in_start=in_start,
+        slot_tail=slot_tail,
         slot_arc=_indices(slot_arc),
-        arc_slot=_indices(np.argsort(slot_arc)),
+        arc_slot=_indices(arc_slot % len(slot_tail)),
         street_start=starts(street, street_count),
         street_arc=_indices(on_street[np.argsort(street, kind="stable")]),
-        heading=heading.astype(np.int32),
-        ticks=np.minimum(np.rint(np.column_stack(costs) * scale), UNREACHED).astype(np.int32),
-        original=_indices(original),
+        heading=heading,
+        ticks=ticks,
+        original=original,
     )
+
+
+def _padded(nodes: Ints, node_count: int) -> tuple[Ints, Ints, Ints]:
+    """List arcs by node. Return each node's start, each entry's node and each arc's entry."""
+    share = np.maximum(-(-np.bincount(nodes, minlength=node_count) // FAN), 1) * FAN
+    owner = np.repeat(np.arange(node_count), share)
+    start, order = starts(owner, node_count), np.argsort(nodes, kind="stable")
+    padding_before = start.astype(np.int64) - starts(nodes, node_count)
+    entry = np.empty(len(nodes), np.int64)
+    entry[order] = np.arange(len(nodes)) + padding_before[nodes[order]]
+    return start, _indices(np.append(owner, 0)), entry
 
 
 def ticks_under(arcs: Arcs, states: States) -> Ints:

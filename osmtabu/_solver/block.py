@@ -6,15 +6,16 @@ nearest first is close to Dijkstra's order in every lane, so most nodes are sett
 """
 
 import heapq
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from osmtabu._arrays import Floats, Ints
-from osmtabu._solver.arcs import Arcs
+from osmtabu._solver.arcs import FAN, Arcs
 from osmtabu._solver.jit import compiled, inlined, kernel
 from osmtabu._solver.lanes import (
     UNREACHED,
+    any_below,
     below,
     blend,
     empty_table,
@@ -25,6 +26,7 @@ from osmtabu._solver.lanes import (
     minus,
     plus,
     positive,
+    prefetch,
     splat,
     store,
     weigh,
@@ -45,6 +47,8 @@ class Block(NamedTuple):
     """``[node, lane]``: the greatest distance allowed. Without rows where there is no such rule."""
     origin_lanes: Ints
     """For each node, the mask of the lanes that start there."""
+    tight: Ints
+    """For each arc, the mask of the lanes with a shortest route over it."""
     order: Ints
     """The nodes, nearest first."""
     place: Ints
@@ -54,7 +58,7 @@ class Block(NamedTuple):
 class Scratch(NamedTuple):
     """One thread's working memory. With a leading axis, that of many.
 
-    Between calls ``waiting``, ``doubted`` and ``is_touched`` are all zero.
+    Between calls ``waiting``, ``doubted``, ``unspread`` and ``is_touched`` are all zero.
     """
 
     arc_cost: Ints
@@ -63,6 +67,10 @@ class Scratch(NamedTuple):
     """One bit for each place."""
     doubted: Ints
     """For each node, the mask of the lanes whose route used an arc that got worse."""
+    unspread: Ints
+    """The part of that mask that has not been handed on."""
+    ring: Ints
+    """A queue of the nodes with such a part. Its length is a power of two."""
     is_touched: Ints
     touched: Ints
     """The nodes whose distances have changed, in the order of ``saved``."""
@@ -70,13 +78,15 @@ class Scratch(NamedTuple):
     """Their distances before."""
 
 
-def new_block(nodes: int, *count: int, limited: bool = False) -> Block:
+def new_block(arcs: Arcs, *count: int, limited: bool = False) -> Block:
     """Allocate one block, or ``count`` of them."""
+    nodes = len(arcs.out_start) - 1
     return Block(
         distance=empty_table((*count, nodes), np.int32),
         trips=empty_table((*count, nodes), np.float32),
         limit=empty_table((*count, nodes if limited else 0), np.int32),
         origin_lanes=np.zeros((*count, nodes), np.uint32),
+        tight=np.zeros((*count, len(arcs.tail)), np.uint32),
         order=np.zeros((*count, nodes), np.uint32),
         place=np.zeros((*count, nodes), np.uint32),
     )
@@ -91,6 +101,8 @@ def new_scratch(arcs: Arcs, *count: int) -> Scratch:
         slot_cost=np.zeros((*count, arc_count), np.int32),
         waiting=np.zeros((*count, nodes // 64 + 16), np.int64),
         doubted=np.zeros((*count, nodes), np.uint32),
+        unspread=np.zeros((*count, nodes), np.uint32),
+        ring=np.zeros((*count, 1 << nodes.bit_length()), np.uint32),
         is_touched=np.zeros((*count, nodes), np.uint8),
         touched=np.zeros((*count, nodes), np.uint32),
         saved=empty_table((*count, nodes), np.int32),
@@ -139,10 +151,17 @@ def solve_block(arcs: Arcs, block: Block, scratch: Scratch) -> None:
     for node in range(len(block.order)):
         store(block.distance, node, blend(block.origin_lanes[node], splat(0), splat(UNREACHED)))
         scratch.is_touched[node] = 1
-        _enqueue(block, scratch, node, 1)
-    _settle(arcs, block, scratch, 0)
+        _enqueue(block, scratch, np.uint32(node), np.bool_(True))
+    _settle(arcs, block, scratch, np.int64(0))
     for node in range(len(block.order)):
         scratch.is_touched[node] = 0
+
+
+@kernel
+def mark_routes(arcs: Arcs, block: Block, scratch: Scratch) -> None:
+    """Find the tight arcs of a solved block, which moves and flows both follow."""
+    for arc in range(len(arcs.tail)):
+        _mark(arcs, block, scratch, arc)
 
 
 @kernel
@@ -151,13 +170,15 @@ def try_move(
 ) -> tuple[float, bool, int]:
     """Return a move's change in ticks times trips, whether it is valid, and the nodes it touched.
 
-    The costs in ``scratch`` are those of ``states`` before and after. With ``keep`` the distances
-    become those after the move.
+    The costs in ``scratch`` are those of ``states`` before and after. With ``keep`` the block
+    becomes that after the move.
     """
     count = _forget_worsened(arcs, block, scratch, move)
     for code in move:
         _offer_street(arcs, block, scratch, code // 3, code % 3)
     count = _settle(arcs, block, scratch, count)
+    if keep:
+        _mark_changed(arcs, block, scratch, move, count)
     for code in move:
         cost_street(arcs, scratch, code // 3, states[code // 3])
     change, valid = _tally(block, scratch, count, keep)
@@ -183,19 +204,44 @@ def _offer_street(arcs: Arcs, block: Block, scratch: Scratch, street: int, state
 
 
 @inlined
-def _enqueue(block: Block, scratch: Scratch, node: int, wanted: int) -> int:
-    """Queue a node if ``wanted``, without a branch. Return the word of the queue that holds it."""
-    place = np.int64(block.place[node])
-    scratch.waiting[place >> 6] |= np.int64(wanted != 0) << (place & 63)
-    return place >> 6
+def _mark(arcs: Arcs, block: Block, scratch: Scratch, arc: int) -> None:
+    head = arcs.head[arc]
+    there = load(block.distance, head)
+    tight = equal(plus(load(block.distance, arcs.tail[arc]), scratch.arc_cost[arc]), there)
+    reached = below(there, splat(UNREACHED)) & ~np.int64(block.origin_lanes[head])
+    block.tight[arc] = tight & reached
 
 
 @inlined
-def _doubt(block: Block, scratch: Scratch, node: int, lanes: int) -> int:
-    """Doubt some lanes of a node, and queue it if that is news. Return the lanes that are."""
-    news = lanes & ~np.int64(scratch.doubted[node] | block.origin_lanes[node])
+def _mark_changed(arcs: Arcs, block: Block, scratch: Scratch, move: Ints, count: int) -> None:
+    for code in move:
+        for index in range(arcs.street_start[code // 3], arcs.street_start[code // 3 + 1]):
+            _mark(arcs, block, scratch, np.int64(arcs.street_arc[index]))
+    for node in scratch.touched[:count]:
+        for arc in range(arcs.out_start[node], arcs.out_start[node + 1]):
+            _mark(arcs, block, scratch, np.int64(arc))
+        for slot in range(arcs.in_start[node], arcs.in_start[node + 1]):
+            if not scratch.is_touched[arcs.slot_tail[slot]]:
+                _mark(arcs, block, scratch, np.int64(arcs.slot_arc[slot]))
+
+
+@inlined
+def _enqueue(block: Block, scratch: Scratch, node: int, wanted: bool) -> int:
+    """Queue a node if ``wanted``, without a branch. Return the word of the queue that holds it."""
+    place = block.place[node]
+    word = np.uint32(place >> 6)
+    scratch.waiting[word] |= np.int64(wanted) << (place & 63)
+    return np.int64(word)
+
+
+@inlined
+def _doubt(scratch: Scratch, node: int, lanes: int, end: int) -> int:
+    """Doubt some lanes of a node, and put it in the ring if that is news. Return the ring's end."""
+    news, unspread = lanes & ~scratch.doubted[node], scratch.unspread[node]
     scratch.doubted[node] |= news
-    return news
+    scratch.unspread[node] = unspread | news
+    scratch.ring[np.uint32(end & (len(scratch.ring) - 1))] = node
+    return end + ((news != 0) & (unspread == 0))
 
 
 @inlined
@@ -204,47 +250,42 @@ def _forget_worsened(arcs: Arcs, block: Block, scratch: Scratch, move: Ints) -> 
 
     Every distance that is left belongs to a route that still exists, so it is an upper bound.
     """
+    end = np.int64(0)
     for code in move:
-        street = code // 3
-        for index in range(arcs.street_start[street], arcs.street_start[street + 1]):
+        for index in range(arcs.street_start[code // 3], arcs.street_start[code // 3 + 1]):
             arc = arcs.street_arc[index]
             if arcs.ticks[arc, code % 3] > scratch.arc_cost[arc]:
-                head = arcs.head[arc]
-                via = plus(load(block.distance, arcs.tail[arc]), scratch.arc_cost[arc])
-                tight = equal(via, load(block.distance, head))
-                _enqueue(block, scratch, head, _doubt(block, scratch, head, tight))
-    count = _spread_doubt(arcs, block, scratch)
-    for index in range(count):
-        node = scratch.touched[index]
+                end = _doubt(scratch, arcs.head[arc], block.tight[arc], end)
+    count = _spread_doubt(arcs, block, scratch, end)
+    for index, node in enumerate(scratch.touched[:count]):
         before = load(block.distance, node)
         store(scratch.saved, index, before)
         store(block.distance, node, blend(scratch.doubted[node], splat(UNREACHED), before))
+        prefetch(block.trips, node)
         scratch.doubted[node] = 0
-        _enqueue(block, scratch, node, 1)
+        _enqueue(block, scratch, node, np.bool_(True))
     return count
 
 
 @inlined
-def _spread_doubt(arcs: Arcs, block: Block, scratch: Scratch) -> int:
-    """Follow tight arcs from the queued nodes. Return the number of nodes reached."""
-    count, word, words = 0, 0, (len(block.order) + 63) >> 6
-    while word < words:
-        bits = scratch.waiting[word]
-        if bits == 0:
-            word += 1
-            continue
-        scratch.waiting[word] = bits & (bits - 1)
-        node = block.order[word << 6 | lowest_bit(bits)]
-        scratch.touched[count] = node
+def _spread_doubt(arcs: Arcs, block: Block, scratch: Scratch, end: int) -> int:
+    """Follow tight arcs from the nodes in the ring. Return the number of nodes reached."""
+    count = begin = np.int64(0)
+    while begin < end:
+        node = scratch.ring[np.uint32(begin & (len(scratch.ring) - 1))]
+        begin += 1
+        lanes = scratch.unspread[node]
+        scratch.unspread[node] = 0
+        prefetch(block.distance, node)
+        scratch.touched[np.uint32(count)] = node
         count += 1 - scratch.is_touched[node]
         scratch.is_touched[node] = 1
-        here, lanes = load(block.distance, node), np.int64(scratch.doubted[node])
-        for arc in range(arcs.out_start[node], arcs.out_start[node + 1]):
-            head = arcs.head[arc]
-            tight = equal(plus(here, scratch.arc_cost[arc]), load(block.distance, head))
-            news = _doubt(block, scratch, head, tight & lanes)
-            queued = _enqueue(block, scratch, head, news)
-            word = min(word, queued if news else word)
+        first, last = np.int64(arcs.out_start[node]), arcs.out_start[node + 1]
+        while first != last:
+            for step in range(FAN):
+                arc = np.uint32(first + step)
+                end = _doubt(scratch, arcs.head[arc], np.uint32(lanes & block.tight[arc]), end)
+            first += FAN
     return count
 
 
@@ -259,51 +300,69 @@ def _settle(arcs: Arcs, block: Block, scratch: Scratch, count: int) -> int:
     while word < words or resume < words:
         if word == words:
             word, resume = resume, words
-        bits = scratch.waiting[word]
-        if bits == 0:
-            word += 1
-            continue
-        scratch.waiting[word] = bits & (bits - 1)
-        node = block.order[word << 6 | lowest_bit(bits)]
-        before = best = load(block.distance, node)
-        for slot in range(arcs.in_start[node], arcs.in_start[node + 1]):
-            via = plus(load(block.distance, arcs.slot_tail[slot]), scratch.slot_cost[slot])
-            best = least(best, via)
-        if not scratch.is_touched[node]:
-            if not below(best, before):
-                continue
-            scratch.is_touched[node] = 1
-            scratch.touched[count] = node
+        bits, earliest = scratch.waiting[np.uint32(word)], word + 1
+        while bits != 0:
+            bit = lowest_bit(bits)
+            bits &= bits - 1
+            scratch.waiting[np.uint32(word)] &= ~(1 << bit)
+            node = block.order[np.uint32(word << 6 | bit)]
+            before = load(block.distance, node)
+            best = _shortest_way_in(arcs, block, scratch, node, before)
+            # A node that was not touched yet is queued only for a gain, or as an improved arc's head.
+            scratch.touched[np.uint32(count)] = node
             store(scratch.saved, count, before)
-            count += 1
-        store(block.distance, node, best)
-        earliest = word
-        for arc in range(arcs.out_start[node], arcs.out_start[node + 1]):
-            head = arcs.head[arc]
-            shorter = below(plus(best, scratch.arc_cost[arc]), load(block.distance, head))
-            queued = _enqueue(block, scratch, head, shorter)
-            earliest = min(earliest, queued if shorter else word)
-        patience -= 1
+            count += 1 - scratch.is_touched[node]
+            scratch.is_touched[node] = 1
+            store(block.distance, node, best)
+            earliest = _offer_ways_out(arcs, block, scratch, node, best, earliest)
+            patience -= 1
         if patience > 0:
             word = earliest
         else:
-            resume = min(resume, earliest)
+            word, resume = word + 1, min(resume, earliest)
     return count
+
+
+@inlined
+def _shortest_way_in(arcs: Arcs, block: Block, scratch: Scratch, node: int, best: Any) -> Any:
+    first, last = np.int64(arcs.in_start[node]), arcs.in_start[node + 1]
+    while first != last:
+        for step in range(FAN):
+            slot = np.uint32(first + step)
+            via = plus(load(block.distance, arcs.slot_tail[slot]), scratch.slot_cost[slot])
+            best = least(best, via)
+        first += FAN
+    return best
+
+
+@inlined
+def _offer_ways_out(
+    arcs: Arcs, block: Block, scratch: Scratch, node: int, here: Any, earliest: int
+) -> int:
+    """Queue the nodes that this one brings nearer. Return the earliest word of the queue in use."""
+    first, last = np.int64(arcs.out_start[node]), arcs.out_start[node + 1]
+    while first != last:
+        for step in range(FAN):
+            arc = np.uint32(first + step)
+            head = arcs.head[arc]
+            shorter = any_below(plus(here, scratch.arc_cost[arc]), load(block.distance, head))
+            queued = _enqueue(block, scratch, head, shorter)
+            earliest = min(earliest, queued | np.int64(not shorter) << 32)
+        first += FAN
+    return earliest
 
 
 @inlined
 def _tally(block: Block, scratch: Scratch, count: int, keep: bool) -> tuple[float, bool]:
     """Sum the change over the touched nodes, check the rules, and keep or undo it."""
     change, broken = 0.0, 0
-    for index in range(count):
-        node = scratch.touched[index]
+    for index, node in enumerate(scratch.touched[:count]):
         before, after = load(scratch.saved, index), load(block.distance, node)
         change += weigh(minus(after, before), block.trips, node)
-        cut_off = equal(after, splat(UNREACHED))
         if len(block.limit) > 0:
             broken |= below(load(block.limit, node), after)
-        elif cut_off != 0:
-            broken |= cut_off & positive(block.trips, node)
+        elif any_below(splat(UNREACHED - 1), after):
+            broken |= equal(after, splat(UNREACHED)) & positive(block.trips, node)
         if not keep:
             store(block.distance, node, before)
         scratch.is_touched[node] = 0

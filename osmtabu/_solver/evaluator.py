@@ -10,6 +10,7 @@ from osmtabu._solver.arcs import pack, ticks_per_unit, ticks_under
 from osmtabu._solver.block import (
     Block,
     Scratch,
+    mark_routes,
     new_block,
     new_scratch,
     set_costs,
@@ -49,7 +50,7 @@ class Evaluator:
         self._origins = [starts[group] for group in split(embed(self.graph)[starts], LANES)]
         arcs = pack(self.graph, problem.alpha, scale, len(problem.today))
         limited = bool(np.isfinite(problem.rules.max_detour))
-        blocks = new_block(self.graph.node_count, len(self._origins), limited=limited)
+        blocks = new_block(arcs, len(self._origins), limited=limited)
         # Threads pay only when each has several blocks to take.
         threads = max(1, min(workers, numba.get_num_threads(), len(self._origins) // 4))
         scratch = new_scratch(arcs, threads)
@@ -95,6 +96,7 @@ class Evaluator:
             block = self.block(index)
             start_block(arcs, block, scratch, nodes)
             solve_block(arcs, block, scratch)
+            mark_routes(arcs, block, scratch)
             total += total_cost(block)
         return total * self.core.unit
 

@@ -86,6 +86,15 @@ def _pick(builder: Any, vector: Any, lanes: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, ir.VectorType(_INT, len(lanes))(lanes))
 
 
+def _fold(builder: Any, vector: Any, combine: Callable[..., Any], width: int) -> Any:
+    """Combine the halves of a vector until it is ``width`` wide."""
+    while vector.type.count > width:
+        half = vector.type.count // 2
+        low, high = (_pick(builder, vector, list(range(at, at + half))) for at in (0, half))
+        vector = combine(low, high)
+    return vector
+
+
 def _splat(builder: Any, value: Any) -> Any:
     first = builder.insert_element(_INTS(None), builder.trunc(value, _INT), _INT(0))
     return _pick(builder, first, [0] * LANES)
@@ -143,6 +152,24 @@ def below(builder: Any, left: Any, right: Any) -> Any:
     return _mask(builder, builder.icmp_signed("<", left, right))
 
 
+@_operation(types.boolean)
+def any_below(builder: Any, left: Any, right: Any) -> Any:
+    """Say whether the left is the smaller in any lane. Cheaper than the mask."""
+    signs = _fold(builder, builder.sub(left, right), builder.or_, 8)
+    negative = builder.icmp_signed("<", signs, signs.type(None))
+    return builder.icmp_unsigned("!=", builder.bitcast(negative, ir.IntType(8)), ir.IntType(8)(0))
+
+
+@_operation(types.none)
+def prefetch(builder: Any, table: Any, row: Any) -> None:
+    """Start to bring a row of a table into cache."""
+    start = builder.bitcast(_row(builder, table, row), cgutils.voidptr_t)
+    kind = ir.FunctionType(ir.VoidType(), [start.type, _INT, _INT, _INT])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    for offset in range(0, 4 * LANES, _CACHE_LINE):
+        builder.call(function, [builder.gep(start, [_INT(offset)]), _INT(0), _INT(3), _INT(1)])
+
+
 @_operation(_lanes)
 def blend(builder: Any, mask: Any, chosen: Any, others: Any) -> Any:
     """Take the masked lanes from one vector and the rest from another."""
@@ -162,12 +189,7 @@ def weigh(builder: Any, vector: Any, table: Any, row: Any) -> Any:
     """Return the dot product with a row of a float32 table, in double precision and fixed order."""
     weights = builder.load(_row(builder, table, row, ir.FloatType()), align=4)
     terms = builder.fmul(builder.fpext(weights, _DOUBLES), builder.sitofp(vector, _DOUBLES))
-    width = LANES
-    while width > 1:
-        width //= 2
-        halves = (list(range(start, start + width)) for start in (0, width))
-        terms = builder.fadd(*(_pick(builder, terms, half) for half in halves))
-    return builder.extract_element(terms, _INT(0))
+    return builder.extract_element(_fold(builder, terms, builder.fadd, 1), _INT(0))
 
 
 @_operation(types.int64)

@@ -154,13 +154,20 @@ def _allowed(core: Core, move: Ints) -> bool:
 
 @inlined
 def _block_at(blocks: Block, at: int) -> Block:
-    distance, trips, limit, origin_lanes, order, place = blocks
-    return Block(distance[at], trips[at], limit[at], origin_lanes[at], order[at], place[at])
+    distance, trips, limit, origins, tight, order, place = blocks
+    return Block(distance[at], trips[at], limit[at], origins[at], tight[at], order[at], place[at])
 
 
 @inlined
 def _scratch_at(scratch: Scratch, at: int) -> Scratch:
-    arc, slot, waiting, doubted, is_touched, touched, saved = scratch
     return Scratch(
-        arc[at], slot[at], waiting[at], doubted[at], is_touched[at], touched[at], saved[at]
+        scratch.arc_cost[at],
+        scratch.slot_cost[at],
+        scratch.waiting[at],
+        scratch.doubted[at],
+        scratch.unspread[at],
+        scratch.ring[at],
+        scratch.is_touched[at],
+        scratch.touched[at],
+        scratch.saved[at],
     )

@@ -26,7 +26,7 @@ class Router:
 
     def __init__(self, graph: Graph, arcs: Arcs, scale: float, limited: bool) -> None:
         self.graph, self.arcs, self.scale = graph, arcs, scale
-        self.block = new_block(graph.node_count, limited=limited)
+        self.block = new_block(arcs, limited=limited)
         self.scratch = new_scratch(arcs)
         self.zones: Ints = np.zeros(0, np.int64)
         self._destinations = graph.destination_node.astype(np.int64)
