@@ -339,7 +339,7 @@ def _shortest_way_in(arcs: Arcs, block: Block, scratch: Scratch, node: int, best
 def _offer_ways_out(
     arcs: Arcs, block: Block, scratch: Scratch, node: int, here: Any, earliest: int
 ) -> int:
-    """Queue the nodes that this one brings nearer. Return the earliest word of the queue in use."""
+    """Queue the nodes that this one brings nearer. Return the earliest word of any neighbour."""
     first, last = np.int64(arcs.out_start[node]), arcs.out_start[node + 1]
     while first != last:
         for step in range(FAN):
@@ -347,7 +347,7 @@ def _offer_ways_out(
             head = arcs.head[arc]
             shorter = any_below(plus(here, scratch.arc_cost[arc]), load(block.distance, head))
             queued = _enqueue(block, scratch, head, shorter)
-            earliest = min(earliest, queued | np.int64(not shorter) << 32)
+            earliest = min(earliest, queued)
         first += FAN
     return earliest
 
