@@ -1,7 +1,7 @@
 """Shortest distances from one block of origins, kept up to date as streets change.
 
 The origins of a block are neighbours, so they share most of their routes and one vector operation
-relaxes an arc for all of them. Nodes wait in a bit set by their distance from the block. Taking the
+relaxes an arc for all of them. Nodes wait in a row of flags by their distance from the block. Taking the
 nearest first is close to Dijkstra's order in every lane, so most nodes are settled in one visit.
 """
 
@@ -15,11 +15,12 @@ from osmtabu._solver.arcs import FAN, Arcs
 from osmtabu._solver.jit import compiled, inlined, kernel
 from osmtabu._solver.lanes import (
     UNREACHED,
-    any_below,
+    any_above,
     below,
     blend,
     empty_table,
     equal,
+    flags,
     least,
     load,
     lowest_bit,
@@ -64,7 +65,7 @@ class Scratch(NamedTuple):
     arc_cost: Ints
     slot_cost: Ints
     waiting: Ints
-    """One bit for each place."""
+    """One flag for each place, read 64 at a time as a *word*."""
     doubted: Ints
     """For each node, the mask of the lanes whose route used an arc that got worse."""
     unspread: Ints
@@ -99,7 +100,7 @@ def new_scratch(arcs: Arcs, *count: int) -> Scratch:
     return Scratch(
         arc_cost=np.zeros((*count, arc_count), np.int32),
         slot_cost=np.zeros((*count, arc_count), np.int32),
-        waiting=np.zeros((*count, nodes // 64 + 16), np.int64),
+        waiting=np.zeros((*count, nodes + 64), np.uint8),
         doubted=np.zeros((*count, nodes), np.uint32),
         unspread=np.zeros((*count, nodes), np.uint32),
         ring=np.zeros((*count, 1 << nodes.bit_length()), np.uint32),
@@ -186,6 +187,16 @@ def try_move(
 
 
 @inlined
+def warm_up(block: Block) -> None:
+    """Read a block into cache in order, which is quicker than many moves reading it at random."""
+    for node in range(len(block.order)):
+        prefetch(block.distance, node)
+        prefetch(block.trips, node)
+    for node in range(len(block.limit)):
+        prefetch(block.limit, node)
+
+
+@inlined
 def cost_street(arcs: Arcs, scratch: Scratch, street: int, state: int) -> None:
     """Give a street's arcs the costs of a state."""
     for index in range(arcs.street_start[street], arcs.street_start[street + 1]):
@@ -227,11 +238,10 @@ def _mark_changed(arcs: Arcs, block: Block, scratch: Scratch, move: Ints, count:
 
 @inlined
 def _enqueue(block: Block, scratch: Scratch, node: int, wanted: bool) -> int:
-    """Queue a node if ``wanted``, without a branch. Return the word of the queue that holds it."""
+    """Queue a node if ``wanted``, without a branch. Return its place."""
     place = block.place[node]
-    word = np.uint32(place >> 6)
-    scratch.waiting[word] |= np.int64(wanted) << (place & 63)
-    return np.int64(word)
+    scratch.waiting[place] |= wanted
+    return np.int64(place)
 
 
 @inlined
@@ -300,12 +310,12 @@ def _settle(arcs: Arcs, block: Block, scratch: Scratch, count: int) -> int:
     while word < words or resume < words:
         if word == words:
             word, resume = resume, words
-        bits, earliest = scratch.waiting[np.uint32(word)], word + 1
+        bits, earliest = flags(scratch.waiting, word << 6), (word + 1) << 6
         while bits != 0:
-            bit = lowest_bit(bits)
+            place = np.uint32(word << 6 | lowest_bit(bits))
             bits &= bits - 1
-            scratch.waiting[np.uint32(word)] &= ~(1 << bit)
-            node = block.order[np.uint32(word << 6 | bit)]
+            scratch.waiting[place] = 0
+            node = block.order[place]
             before = load(block.distance, node)
             best = _shortest_way_in(arcs, block, scratch, node, before)
             # A node that was not touched yet is queued only for a gain, or as an improved arc's head.
@@ -317,9 +327,9 @@ def _settle(arcs: Arcs, block: Block, scratch: Scratch, count: int) -> int:
             earliest = _offer_ways_out(arcs, block, scratch, node, best, earliest)
             patience -= 1
         if patience > 0:
-            word = earliest
+            word = earliest >> 6
         else:
-            word, resume = word + 1, min(resume, earliest)
+            word, resume = word + 1, min(resume, earliest >> 6)
     return count
 
 
@@ -339,15 +349,14 @@ def _shortest_way_in(arcs: Arcs, block: Block, scratch: Scratch, node: int, best
 def _offer_ways_out(
     arcs: Arcs, block: Block, scratch: Scratch, node: int, here: Any, earliest: int
 ) -> int:
-    """Queue the nodes that this one brings nearer. Return the earliest word of any neighbour."""
+    """Queue the nodes that this one brings nearer. Return the earliest place of any neighbour."""
     first, last = np.int64(arcs.out_start[node]), arcs.out_start[node + 1]
     while first != last:
         for step in range(FAN):
             arc = np.uint32(first + step)
             head = arcs.head[arc]
-            shorter = any_below(plus(here, scratch.arc_cost[arc]), load(block.distance, head))
-            queued = _enqueue(block, scratch, head, shorter)
-            earliest = min(earliest, queued)
+            shorter = any_above(minus(load(block.distance, head), here), scratch.arc_cost[arc])
+            earliest = min(earliest, _enqueue(block, scratch, head, shorter))
         first += FAN
     return earliest
 
@@ -361,7 +370,7 @@ def _tally(block: Block, scratch: Scratch, count: int, keep: bool) -> tuple[floa
         change += weigh(minus(after, before), block.trips, node)
         if len(block.limit) > 0:
             broken |= below(load(block.limit, node), after)
-        elif any_below(splat(UNREACHED - 1), after):
+        elif any_above(after, UNREACHED - 1):
             broken |= equal(after, splat(UNREACHED)) & positive(block.trips, node)
         if not keep:
             store(block.distance, node, before)

@@ -153,11 +153,23 @@ def below(builder: Any, left: Any, right: Any) -> Any:
 
 
 @_operation(types.boolean)
-def any_below(builder: Any, left: Any, right: Any) -> Any:
-    """Say whether the left is the smaller in any lane. Cheaper than the mask."""
-    signs = _fold(builder, builder.sub(left, right), builder.or_, 8)
-    negative = builder.icmp_signed("<", signs, signs.type(None))
-    return builder.icmp_unsigned("!=", builder.bitcast(negative, ir.IntType(8)), ir.IntType(8)(0))
+def any_above(builder: Any, vector: Any, value: Any) -> Any:
+    """Say whether any lane is greater than an integer. Cheaper than finding which."""
+
+    def greater(left: Any, right: Any) -> Any:
+        return builder.select(builder.icmp_signed(">", left, right), left, right)
+
+    bound = _pick(builder, _splat(builder, value), list(range(8)))
+    above = builder.icmp_signed(">", _fold(builder, vector, greater, 8), bound)
+    return builder.icmp_unsigned("!=", builder.bitcast(above, ir.IntType(8)), ir.IntType(8)(0))
+
+
+@_operation(types.int64)
+def flags(builder: Any, row: Any, start: Any) -> Any:
+    """Return 64 bytes of a row, from ``start``, as one bit each."""
+    vector = ir.VectorType(ir.IntType(8), 64)
+    values = builder.load(builder.bitcast(builder.gep(row, [start]), vector.as_pointer()), align=1)
+    return builder.bitcast(builder.icmp_unsigned("!=", values, vector(None)), ir.IntType(64))
 
 
 @_operation(types.none)

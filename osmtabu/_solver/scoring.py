@@ -11,9 +11,11 @@ from numba import prange
 
 from osmtabu._arrays import Bools, Floats, Ints, States
 from osmtabu._solver.arcs import Arcs
-from osmtabu._solver.block import Block, Scratch, cost_street, try_move
+from osmtabu._solver.block import Block, Scratch, cost_street, try_move, warm_up
 from osmtabu._solver.jit import compiled, inlined, kernel, threaded
 from osmtabu._solver.lanes import take_ticket
+
+_MOVES_WORTH_WARMING = 16
 
 
 class Core(NamedTuple):
@@ -127,6 +129,8 @@ def _work(
         if index >= len(job.chosen):
             return
         block = _block_at(blocks, job.chosen[index])
+        if len(out.valid) >= _MOVES_WORTH_WARMING:
+            warm_up(block)
         for move in range(len(out.valid)):
             if out.valid[move] or keep:
                 codes = job.codes[job.offsets[move] : job.offsets[move + 1]]
