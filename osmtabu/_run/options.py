@@ -33,7 +33,8 @@ def _scalar(name: str, value: Any) -> Any:
     return value
 
 
-def _path(name: str, value: Any) -> Path:
+def as_path(name: str, value: Any) -> Path:
+    """Return an option's value as a path, with ``~`` spelled out."""
     if not isinstance(value, str | os.PathLike) or not os.fspath(value) or "\0" in str(value):
         shown = repr(value) if isinstance(value, str) else f"a {type(value).__name__}"
         raise InputError(f"{flag(name)} must be a path, not {shown}.")
@@ -91,7 +92,7 @@ class Option(NamedTuple):
 OPTIONS = {
     "alpha": Option("run", "alpha"),
     "bbox": Option("area", "bbox", _coordinates),
-    "boundary": Option("area", "boundary", _path),
+    "boundary": Option("area", "boundary", as_path),
     "radius": Option("area", "radius_m"),
     "center": Option("area", "center", _coordinates),
     "refresh": Option("area", "refresh"),
@@ -99,9 +100,9 @@ OPTIONS = {
     "running_share": Option("network", "running_share"),
     "lock": Option("network", "lock", _texts),
     "unlock": Option("network", "unlock", _texts),
-    "demand": Option("demand", "demand", _path),
+    "demand": Option("demand", "demand", as_path),
     "matrix": Option("demand", "matrix"),
-    "zones": Option("demand", "zones", _path),
+    "zones": Option("demand", "zones", as_path),
     "zone_column": Option("demand", "zone_column"),
     "population_column": Option("demand", "population_column"),
     "jobs_column": Option("demand", "jobs_column"),
@@ -122,9 +123,9 @@ OPTIONS = {
     "workers": Option("search", "workers"),
     "scheduler": Option("search", "scheduler"),
     **{field.name: Option("paper", field.name) for field in fields(PaperSettings)},
-    "out": Option("run", "out", _path),
+    "out": Option("run", "out", as_path),
     "save_demand": Option("run", "save_demand"),
-    "study": Option("run", "study", _path),
+    "study": Option("run", "study", as_path),
 }
 
 PLAN_ONLY = frozenset(

@@ -24,7 +24,14 @@ def run_record(settings: RunSettings) -> dict[str, Any]:
         **settings.arguments(),
         "command_line": command_line(settings),
         "settings": plain_data({name: options[name] for name in options if name != "out"}),
-        "input_sha256": {text: _sha256(path) for text, path in settings.input_files().items()},
+        **provenance(settings.input_files()),
+    }
+
+
+def provenance(inputs: Mapping[str, Path]) -> dict[str, Any]:
+    """Return the checksums of the input files, and the versions of what read them."""
+    return {
+        "input_sha256": {text: _sha256(path) for text, path in inputs.items()},
         "versions": {
             "osmtabu": __version__,
             "python": platform.python_version(),
