@@ -10,7 +10,7 @@ from osmtabu._arrays import Bools, Floats, Ints
 
 _STATION_SPACING_M = 15.0
 _MIN_STATIONS = 5
-_PARALLEL_COSINE = 0.85
+PARALLEL_COSINE = 0.85
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def runs_along(lines_m: Any, others_m: Any, within_m: float) -> Bools:
     """Mark the lines that follow the others, either way, for half their length or for 50 m."""
     near = np.unique(shapely.STRtree(lines_m).query(others_m, "dwithin", within_m)[1])
     seen = look_sideways(lines_m[near], others_m, within_m)
-    share = seen.share(np.abs(seen.cosine) > _PARALLEL_COSINE)
+    share = seen.share(np.abs(seen.cosine) > PARALLEL_COSINE)
     marked = np.zeros(len(lines_m), dtype=bool)
     marked[near] = (share >= 0.5) | (share * shapely.length(lines_m[near]) >= 50)
     return marked

@@ -10,7 +10,7 @@ from collections import defaultdict
 import numpy as np
 
 from osmtabu._arrays import Bools
-from osmtabu._network.alongside import look_sideways
+from osmtabu._network.alongside import PARALLEL_COSINE, look_sideways
 from osmtabu._network.classes import MAIN_ROADS
 from osmtabu._network.draft import Draft
 from osmtabu._network.reasons import Lock
@@ -20,6 +20,8 @@ _WIDEST_MEDIAN_M = 120.0
 _LONGEST_CROSSOVER_M = 70.0
 _OPPOSING_COSINE = -0.5
 """Loose enough for the tapers where a road parts round an island."""
+_ABREAST_M = 20.0
+"""How far apart two halves of a road may lie that run the same way."""
 _MIN_SHARE = 0.4
 _LONGEST_DETOUR_M = 500.0
 _LONGEST_SLIP_M = 120.0
@@ -77,19 +79,23 @@ def _side_by_side(draft: Draft, candidates: Bools) -> Bools:
     segments = np.flatnonzero(candidates)
     lines_m = draft.lines_m[segments]
     seen = look_sideways(lines_m, lines_m, _WIDEST_MEDIAN_M)
-    # Carriageways that join at the edge of the map make one segment, which opposes itself.
-    may_fold = draft.of_class(MAIN_ROADS)[segments[seen.line]]
-    opposed = (seen.cosine < _OPPOSING_COSINE) & ((seen.line != seen.other) | may_fold)
-    pairs, pair_of = np.unique(
-        seen.line[opposed] * len(segments) + seen.other[opposed], return_inverse=True
-    )
+    pairs, pair_of = np.unique(seen.line * len(segments) + seen.other, return_inverse=True)
     firsts, seconds = (segments[half].tolist() for half in np.divmod(pairs, len(segments)))
-    medians_m = [
-        _median_m(draft.roads[a], draft.roads[b]) for a, b in zip(firsts, seconds, strict=True)
-    ]
-    opposed[opposed] = seen.distance_m[opposed] <= np.array(medians_m)[pair_of]
+    roads = [(draft.roads[a], draft.roads[b]) for a, b in zip(firsts, seconds, strict=True)]
+    median_m = np.array([_median_m(*pair) for pair in roads])[pair_of]
+    same_road = np.array([_same_road(*pair) for pair in roads], dtype=bool)[pair_of]
+
+    another = seen.line != seen.other
+    # Carriageways that join in a U make one segment, which opposes itself.
+    may_fold = draft.of_class(MAIN_ROADS)[segments[seen.line]]
+    opposed = (
+        (seen.cosine < _OPPOSING_COSINE) & (seen.distance_m <= median_m) & (another | may_fold)
+    )
+    abreast = (
+        (seen.cosine > PARALLEL_COSINE) & (seen.distance_m <= _ABREAST_M) & another & same_road
+    )
     marked = np.zeros_like(candidates)
-    marked[segments] = seen.share(opposed) >= _MIN_SHARE
+    marked[segments] = seen.share(opposed | abreast) >= _MIN_SHARE
     return marked
 
 

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from osmtabu._arrays import Bools, Floats, Ints
+from osmtabu._network.classes import MAJOR_ROADS
 from osmtabu._network.geometry import Projection
 from osmtabu._network.headings import by_heading, chains, turned_round
-from osmtabu._network.links import Link, Points, departures, start_node
+from osmtabu._network.links import Link, Points, departures, first_step, start_node
 from osmtabu._network.reasons import Lock
 from osmtabu._network.restrictions import Turn
 from osmtabu._network.tags import Road
@@ -70,7 +71,7 @@ class Draft:
 
     def with_lock(self, lock: Lock) -> Bools:
         """Mark the segments whose own tags call for a lock."""
-        return np.array([lock in road.locks for road in self.roads])
+        return np.array([bool(road.locks) and lock in road.locks for road in self.roads])
 
     def touched_by(self, segments: Bools) -> Bools:
         """Mark the junctions at which some segments end."""
@@ -92,7 +93,7 @@ def draft_network(
     links: Sequence[Link], bans: Sequence[Turn], points: Points, study_area: BaseGeometry | None
 ) -> Draft:
     """Merge links into segments, in an order that does not depend on the order of the source."""
-    partner = _seamless_joints(links, bans)
+    partner = _seamless_joints(links, bans, points)
     paths = [_oriented(links, chain, partner, points) for chain in chains(len(links), partner)]
     paths.sort(key=lambda path: (path[1][0], path[1][-1], [points[node] for node in path[1]]))
     parts = [chain for chain, _ in paths]
@@ -133,19 +134,32 @@ def lines_through(paths: Sequence[Sequence[int]], points: Points) -> NDArray[np.
     return np.asarray(shapely.linestrings(coordinates, indices=owner))
 
 
-def _seamless_joints(links: Sequence[Link], bans: Sequence[Turn]) -> dict[int, int]:
+def _seamless_joints(links: Sequence[Link], bans: Sequence[Turn], points: Points) -> dict[int, int]:
     """Pair the headings at each node where two links meet and nothing that matters changes."""
     # Nobody can turn round in mid-segment, so a ban on doing so needs no junction.
     pinned = {start_node(links, h) for ban in bans if ban[1:] != (ban[0] ^ 1,) for h in ban[1:]}
     partner = {}
     for node, arms in departures(links).items():
-        if len(arms) == 2 and node not in pinned:
+        if len(arms) == 2 and node not in pinned and _are_one_street(links, arms, points):
             first, second = arms
-            road, other = links[first >> 1].road, links[second >> 1].road
-            flows_through = not road.one_way or (first ^ second) & 1
-            if flows_through and _identity(road) == _identity(other):
-                partner[first], partner[second] = second, first
+            partner[first], partner[second] = second, first
     return partner
+
+
+def _are_one_street(links: Sequence[Link], arms: list[int], points: Points) -> bool:
+    first, second = arms
+    road = links[first >> 1].road
+    if _identity(road) != _identity(links[second >> 1].road):
+        return False
+    if not road.one_way:
+        return True
+    flows_through = (first ^ second) & 1 == 1
+    if flows_through and road.highway in MAJOR_ROADS:
+        # Carriageways that come to a point are where the road leaves the map: a gateway.
+        return (
+            float(np.dot(first_step(links, first, points), first_step(links, second, points))) <= 0
+        )
+    return flows_through
 
 
 def _identity(road: Road) -> tuple[object, ...]:

@@ -18,7 +18,8 @@ class Projection:
     def __init__(self, lon: ArrayLike, lat: ArrayLike) -> None:
         # A mean of directions, so that a town on the 180th meridian stays in one piece.
         middle_lon = np.angle(np.exp(1j * np.radians(lon)).mean(), deg=True)
-        self._proj = Proj(proj="sterea", lon_0=middle_lon, lat_0=np.mean(lat), ellps="WGS84")
+        middle_lat = np.asarray(lat).mean()
+        self._proj = Proj(proj="sterea", lon_0=middle_lon, lat_0=middle_lat, ellps="WGS84")
 
     def xy(self, lon: ArrayLike, lat: ArrayLike) -> Floats:
         """Return a row of x and y for each point."""
@@ -31,7 +32,7 @@ class Projection:
     def to_degrees(self, geometry: Any) -> Any:
         """Undo ``to_metres``."""
         return shapely.transform(
-            geometry, lambda points: np.column_stack(self._proj(*points.T, inverse=True))
+            geometry, lambda x, y: self._proj(x, y, inverse=True), interleaved=False
         )
 
 

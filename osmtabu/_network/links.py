@@ -29,6 +29,12 @@ def start_node(links: Sequence[Link], heading: int) -> int:
     return links[heading >> 1].nodes[-(heading & 1)]
 
 
+def first_step(links: Sequence[Link], heading: int, points: Points) -> tuple[float, float]:
+    """Return the direction, east and north, in which a heading sets off."""
+    nodes = links[heading >> 1].nodes
+    return _step(points, *((nodes[-1], nodes[-2]) if heading & 1 else (nodes[0], nodes[1])))
+
+
 def departures(links: Sequence[Link]) -> dict[int, list[int]]:
     """Return the headings that leave each node, open or not."""
     leaving = defaultdict(list)
@@ -87,15 +93,16 @@ def _blocked_steps(ways: Sequence[Link], raw: RawMap) -> set[tuple[int, int]]:
                         approaches[node].add(other)
     blocked = set()
     for node, others in approaches.items():
-        by_length = sorted((_rough_distance(raw.points, node, other), other) for other in others)
+        by_length = sorted((math.hypot(*_step(raw.points, node, other)), other) for other in others)
         for _, other in by_length[:-1]:
             blocked |= {(node, other), (other, node)}
     return blocked
 
 
-def _rough_distance(points: Points, first: int, second: int) -> float:
-    (lon, lat), (other_lon, other_lat) = points[first], points[second]
-    return math.hypot((other_lon - lon) * math.cos(math.radians(lat)), other_lat - lat)
+def _step(points: Points, start: int, end: int) -> tuple[float, float]:
+    """Return how far east and north one node is from another, in degrees of latitude."""
+    (lon, lat), (end_lon, end_lat) = points[start], points[end]
+    return (end_lon - lon) * math.cos(math.radians(lat)), end_lat - lat
 
 
 def present_runs(

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
-import networkx as nx
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import connected_components, depth_first_order, dijkstra
 
-from osmtabu._arrays import Bools, Floats
+from osmtabu._arrays import Bools, Floats, Ints
 from osmtabu._network.draft import Draft
 from osmtabu._network.routing import turn_arcs
 
@@ -21,7 +20,7 @@ def connected_segments(draft: Draft) -> Bools:
     arcs = turn_arcs(len(draft.node_id), draft.tail, draft.head, draft.banned_turns)
     is_open = draft.is_open[arcs.heading]
     tail, head, segment = arcs.tail[is_open], arcs.head[is_open], arcs.heading[is_open] >> 1
-    graph = csr_array((np.ones(len(tail)), (tail, head)), shape=(len(arcs.junction),) * 2)
+    graph = _adjacency(tail, head, len(arcs.junction))
     _, part = connected_components(graph, connection="strong")
     within = part[tail] == part[head]
     kept = np.zeros(len(draft.tail), dtype=bool)
@@ -34,15 +33,30 @@ def connected_segments(draft: Draft) -> Bools:
 
 
 def only_ways_in(draft: Draft, kept: Bools) -> Bools:
-    """Mark the kept segments without which the network would fall in two."""
-    segments = np.flatnonzero(kept)
-    ends = np.sort([draft.tail[segments], draft.head[segments]], axis=0).T
-    pairs, pair_of, repeats = np.unique(ends, axis=0, return_inverse=True, return_counts=True)
-    bridges = {(min(edge), max(edge)) for edge in nx.bridges(nx.Graph(pairs.tolist()))}
-    is_bridge = np.array([(low, high) in bridges for low, high in pairs.tolist()]) & (repeats == 1)
-    marked = np.zeros_like(kept)
-    marked[segments] = is_bridge[pair_of.ravel()]
-    return marked
+    """Mark the kept segments without which the network would fall in two.
+
+    With the edges of a depth-first tree pointing down and all others pointing up, these bridges
+    are the only edges on no cycle (Robbins's theorem).
+    """
+    tail, head = draft.tail[kept], draft.head[kept]
+    count = len(draft.node_id)
+    both_ways = _adjacency(np.concatenate([tail, head]), np.concatenate([head, tail]), count)
+    order, parent = depth_first_order(both_ways, tail[0])
+    visited_at = np.zeros(count, dtype=np.int64)
+    visited_at[order] = np.arange(len(order))
+    upper = np.where(visited_at[tail] < visited_at[head], tail, head)
+    lower = tail + head - upper
+    # Of parallel segments, only one belongs to the tree.
+    to_parent = np.flatnonzero(parent[lower] == upper)
+    in_tree = np.zeros(len(tail), dtype=bool)
+    in_tree[to_parent[np.unique(lower[to_parent], return_index=True)[1]]] = True
+    oriented = _adjacency(np.where(in_tree, upper, lower), np.where(in_tree, lower, upper), count)
+    _, part = connected_components(oriented, connection="strong")
+    return kept & (part[draft.tail] != part[draft.head])
+
+
+def _adjacency(tail: Ints, head: Ints, count: int) -> csr_array:
+    return csr_array((np.ones(len(tail)), (tail, head)), shape=(count, count))
 
 
 class NearestRoutes:

@@ -14,8 +14,8 @@ from osmtabu._network.reach import NearestRoutes
 from osmtabu._network.tags import is_tram_track
 from osmtabu._sources.raw import Place, RawMap
 
-_BUS_ROUTES = ("bus", "trolleybus", "minibus", "share_taxi", "coach")
-_TRAM_ROUTES = ("tram", "light_rail")
+_BUS_ROUTES = ("bus", "trolleybus")
+_TRAM_ROUTES = ("tram",)
 _TRACK_IN_STREET_M = 8.0
 _FORECOURT_M = 30.0
 _FARTHEST_STREET_M = 300.0
@@ -57,8 +57,7 @@ def places_of_kind(places: Sequence[Place], kind: str) -> list[Place]:
     return [
         place
         for place in places
-        if (place.tags.get("amenity") or place.tags.get("healthcare") or place.tags.get("building"))
-        == kind
+        if (place.tags.get("amenity") or place.tags.get("building")) == kind
     ]
 
 

@@ -1,7 +1,6 @@
 """Speed limits: parsed where they are posted, and imputed by class where they are not."""
 
 import re
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from statistics import fmean
 
@@ -9,12 +8,14 @@ import numpy as np
 
 from osmtabu._arrays import Floats
 from osmtabu._errors import InputError
-from osmtabu._network.classes import DEFAULT_LIMITS_KMH
+from osmtabu._network.classes import DEFAULT_LIMITS_KMH, MAIN_ROADS
 from osmtabu._sources.raw import Tags
 
 MPH = 1.609344
-MIN_POSTED_TO_IMPUTE = 5
-"""With fewer posted stretches than this, a class's own tags are too few to speak for it."""
+
+# Where few limits are mapped they are the exceptions, such as school zones, and speak for nothing.
+_MIN_POSTED_STRETCHES = 5
+_MIN_POSTED_SHARE = 0.1
 
 _PLAUSIBLE_KMH = (3.0, 160.0)
 _UNITS = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": MPH, "knots": 1.852}
@@ -99,21 +100,30 @@ def class_limits_kmh(
 ) -> dict[str, float]:
     """Return the limit for the unposted streets of each class on the map.
 
-    It is the planner's choice, or else the median by length of the class's posted limits (which
-    are NaN where there is none), or else the default.
+    It is the planner's choice, or else what the class usually posts (``posted_kmh`` is NaN where
+    nothing is posted), or else the default, held down to what larger main roads post.
     """
-    posted_by_class = defaultdict(list)
-    for stretch in np.flatnonzero(np.isfinite(posted_kmh) & (length_m > 0)):
-        posted_by_class[highways[stretch]].append(stretch)
+    classes = np.array(highways)
+    limits = {}
+    usual_kmh: dict[str, float] = {}
+    ranks = list(DEFAULT_LIMITS_KMH)
+    for highway, default in DEFAULT_LIMITS_KMH.items():
+        members = classes == highway
+        if not members.any():
+            continue
+        usual = _usual_limit_kmh(posted_kmh[members], length_m[members])
+        larger = ranks[: ranks.index(highway.removesuffix("_link")) + 1]
+        fallback = min([default, *(usual_kmh[other] for other in larger if other in usual_kmh)])
+        limits[highway] = float(chosen_kmh.get(highway) or usual or fallback)
+        if usual and highway in MAIN_ROADS:
+            usual_kmh[highway] = usual
+    return limits
 
-    def limit(highway: str) -> float:
-        posted = posted_by_class[highway]
-        if highway in chosen_kmh:
-            return float(chosen_kmh[highway])
-        if len(posted) < MIN_POSTED_TO_IMPUTE:
-            return DEFAULT_LIMITS_KMH[highway]
-        weights = length_m[posted]
-        return float(np.quantile(posted_kmh[posted], 0.5, weights=weights, method="inverted_cdf"))
 
-    present = set(highways)
-    return {highway: limit(highway) for highway in DEFAULT_LIMITS_KMH if highway in present}
+def _usual_limit_kmh(posted_kmh: Floats, length_m: Floats) -> float | None:
+    """Return the median by length of the posted limits, if there are enough of them."""
+    posted = np.isfinite(posted_kmh) & (length_m > 0)
+    weights = length_m[posted]
+    if len(weights) < _MIN_POSTED_STRETCHES or weights.sum() < _MIN_POSTED_SHARE * length_m.sum():
+        return None
+    return float(np.quantile(posted_kmh[posted], 0.5, weights=weights, method="inverted_cdf"))

@@ -36,7 +36,8 @@ def clean_tags(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
 def is_street(tags: Tags) -> bool:
     """Whether a way may carry cars or trams."""
     highway = tags.get("highway")
-    return (highway is not None and highway not in NOT_STREETS) or tags.get("railway") == "tram"
+    is_track = tags.get("railway") in ("tram", "light_rail")
+    return is_track or (highway is not None and highway not in NOT_STREETS)
 
 
 def is_rule(tags: Tags) -> bool:

@@ -8,7 +8,7 @@ from pyproj import Geod
 
 from osmtabu._errors import InputError
 from osmtabu._network.build import build_network
-from osmtabu._network.geometry import nearest_junctions
+from osmtabu._network.geometry import Projection, nearest_junctions
 from osmtabu._network.reasons import Lock
 from osmtabu._progress import Reporter
 from osmtabu._settings import NetworkSettings
@@ -157,6 +157,13 @@ def test_a_study_area_with_no_streets_is_refused():
     town.study_area = box(500, 500, 600, 600)
     with pytest.raises(InputError, match="in the study area"):
         town.network()
+
+
+def test_a_shape_returns_from_metres_to_where_it_was():
+    area = box(0, 0, 300, 200)
+    projection = Projection(*lon_lat(0, 0))
+    assert projection.to_metres(area).area == pytest.approx(60_000, rel=1e-3)
+    assert projection.to_degrees(projection.to_metres(area)).equals_exact(area, 1e-9)
 
 
 def test_the_nearest_junction_is_measured_in_metres():

@@ -48,6 +48,13 @@ def test_the_more_two_sides_agree_the_wider_a_median_may_be(gap_m, eastward, wes
     assert reason(network, (0, -100), (0, 0)) is None
 
 
+@pytest.mark.parametrize(("name", "expected"), [("Boulevard", CARRIAGEWAY), ("Alley", None)])
+def test_halves_of_one_road_that_run_the_same_way_are_divided(name, expected):
+    town = pair(12, westward={**BOULEVARD, "name": name})
+    town.retag(1002, oneway="yes")
+    assert reason(town.network(), (0, 0), (600, 0)) == expected
+
+
 def test_a_downtown_one_way_grid_is_not_divided():
     town = grid(6, 6, block_m=60, main_every=1)
     for index in range(6):

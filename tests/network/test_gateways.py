@@ -26,6 +26,15 @@ def test_a_clipped_way_is_a_gateway_with_no_study_area():
     assert lanes(town.network(), (700, 100)) == [(1, 1)]
 
 
+def test_carriageways_that_join_at_the_edge_are_a_gateway():
+    town = grid(5, 5)
+    tags = {"highway": "primary", "oneway": "yes", "lanes": 3}
+    town.street((400, 200), (800, 240), (900, 250), **tags)
+    town.street((900, 250), (800, 260), (400, 300), **tags)
+    town.study_area = box(-50, -50, 450, 450)
+    assert lanes(town.network(), (900, 250)) == [(3, 3)]
+
+
 def test_a_major_road_that_ends_at_the_sea_is_no_gateway():
     town = grid(3, 3)
     town.street((200, 100), (700, 100), highway="primary")

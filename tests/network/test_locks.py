@@ -1,4 +1,7 @@
+import random
+
 import geopandas as gpd
+import networkx as nx
 import pytest
 import shapely
 
@@ -30,6 +33,21 @@ def test_the_only_way_in_is_locked_but_not_the_streets_beyond_it():
     town.street((300, 0), (400, -50), (400, 50), name="Right Fork")
     town.street((400, 50), (500, 50), name="Close")
     assert locked(town.network(), Lock.ONLY_WAY_IN) == ["Causeway", "Close"]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_only_ways_in_are_the_bridges_that_networkx_finds(seed):
+    rng = random.Random(seed)
+    town = grid(6, 6)
+    for way in rng.sample(list(town.ways), 22):
+        del town.ways[way]
+    for x, y in rng.sample(list(town.nodes), 6):
+        town.street((x, y), (x + 30, y + 20), (x + 50, y + 10), (x + rng.choice([0, 100]), y))
+    segments = town.network().segments
+    ends = list(zip(segments.tail, segments.head, strict=True))
+    bridges = {frozenset(edge) for edge in nx.bridges(nx.MultiGraph(ends))}
+    assert bridges
+    assert [bool(reason) for reason in segments.locked] == [frozenset(e) in bridges for e in ends]
 
 
 @pytest.mark.parametrize(

@@ -95,6 +95,21 @@ def test_a_missing_limit_comes_from_the_planner_then_the_map_then_the_default():
     assert chosen.facts["speeds"]["posted_percent"] == 37.5
 
 
+def test_a_few_school_zones_do_not_set_the_limit_of_their_class():
+    town = grid(7, 7)
+    town.retag("Row 0", maxspeed=20)
+    assert town.network().facts["speeds"]["imputed_kmh"] == {"residential": 35}
+
+
+def test_a_default_is_never_above_what_larger_roads_post():
+    town = grid(4, 7)
+    town.retag("Row 0", highway="secondary", maxspeed=30)
+    town.retag("Row 1", highway="secondary_link")
+    town.retag("Row 2", highway="primary")
+    limits = {"primary": 60, "secondary": 30, "secondary_link": 30, "residential": 30}
+    assert town.network().facts["speeds"]["imputed_kmh"] == limits
+
+
 def test_a_segment_of_no_length_still_takes_time():
     town = grid(2, 2)
     town.street((0, 0), (0, 0.0001), name="Speck")

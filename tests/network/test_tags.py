@@ -172,9 +172,8 @@ def test_a_road_number_stands_in_for_a_missing_name(tags, name):
 
 
 KEYS = st.sampled_from(
-    "access motorcar vehicle:forward oneway oneway:bus junction lanes width maxspeed name ref "
-    "maxspeed:backward maxspeed:type access:conditional barrier busway".split(" ")
-)
+    ["access", "motorcar", "vehicle:forward", "access:conditional", "barrier", "name", "ref"]
+) | st.sampled_from(["oneway", "junction", "lanes", "width", "maxspeed", "maxspeed:backward"])
 FRAGMENTS = st.sampled_from([*"0123456789 ;:,.'\"@|-²٣", "yes", "no", "mph", "m", "nan", "zone"])
 VALUES = st.lists(FRAGMENTS, max_size=6).map("".join) | st.text(max_size=8)
 
