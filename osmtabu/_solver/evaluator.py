@@ -49,16 +49,18 @@ class Evaluator:
         starts = np.unique(self.graph.origin_node[destinations > 0])
         self._origins = [starts[group] for group in split(embed(self.graph)[starts], LANES)]
         arcs = pack(self.graph, problem.alpha, scale, len(problem.today))
-        limited = bool(np.isfinite(problem.rules.max_detour))
-        blocks = new_block(arcs, len(self._origins), limited=limited)
+        blocks = new_block(arcs, len(self._origins), limited=problem.rules.capped)
         # Threads pay only when each has several blocks to take.
         threads = max(1, min(workers, numba.get_num_threads(), len(self._origins) // 4))
         scratch = new_scratch(arcs, threads)
         self.core = Core(arcs, blocks, scratch, problem.today.copy(), folded.pinned, 1 / scale)
-        self._load_trips(workers)
+        seats = self._seats()
+        self._load_trips(seats, workers)
         self._today_folded = self._solve()
-        for index, nodes in enumerate(self._origins):
-            impose_rules(self.block(index), len(nodes), self.graph, problem.rules, scale)
+        for index in range(len(self._origins)):
+            zones = np.flatnonzero(seats // LANES == index)
+            lanes = seats[zones] % LANES
+            impose_rules(self.block(index), zones, lanes, self.graph, problem.rules, scale)
         self.objective = self.today
         if states is not None:
             self.reset(states)
@@ -100,14 +102,18 @@ class Evaluator:
             total += total_cost(block)
         return total * self.core.unit
 
-    def _load_trips(self, workers: int) -> None:
+    def _seats(self) -> Ints:
+        """Return ``block * LANES + lane`` for each zone, or -1 where it needs no routes."""
         seat = np.full(self.graph.node_count, -1)
         for index, nodes in enumerate(self._origins):
             seat[nodes] = index * LANES + np.arange(len(nodes))
+        return seat[self.graph.origin_node]
+
+    def _load_trips(self, seats: Ints, workers: int) -> None:
         for zones, _, trips in trip_blocks(self.problem, workers=workers):
             _add_trips(
                 np.ascontiguousarray(trips, np.float32),
-                seat[self.graph.origin_node[zones]],
+                seats[zones],
                 self.graph.destination_node,
                 self.core.blocks.trips,
             )
@@ -117,11 +123,12 @@ def _survey(problem: Problem, workers: int) -> tuple[float, Ints, Ints]:
     """Return today's objective, and how many zones each zone must reach and be reached from."""
     total = 0.0
     destinations, origins = np.zeros((2, problem.graph.zone_count), np.int64)
-    everywhere = problem.rules.connect_all or np.isfinite(problem.rules.max_detour)
+    rules = problem.rules
+    capped = np.broadcast_to(np.isfinite(rules.max_detour), (len(origins),) * 2)
 
     def visit(router: Router) -> tuple[Ints, float, Bools]:
         times, trips = router.load_today(problem.trips)
-        needed = np.isfinite(times) if everywhere else trips > 0
+        needed = (trips > 0) | np.isfinite(times) & (rules.connect_all | capped[router.zones].T)
         return router.zones, router.total(), needed
 
     for zones, cost, needed in Sweep.of(problem, workers=workers).run(problem.today, visit):

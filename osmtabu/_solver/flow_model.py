@@ -107,7 +107,9 @@ def _capacities(options: Options, variable_count: int) -> tuple[sparse.csr_array
     """
     gated = np.flatnonzero(options.needs != _ALWAYS_OPEN)
     ends = np.sort(np.column_stack([options.tail[gated], options.head[gated]]), axis=1)
-    keys, row = np.unique(np.column_stack([options.needs[gated], ends]), axis=0, return_inverse=True)
+    keys, row = np.unique(
+        np.column_stack([options.needs[gated], ends]), axis=0, return_inverse=True
+    )
     flows = sparse.csr_array(
         (np.ones(len(gated)), (row.ravel(), gated)), shape=(len(keys), len(options.cost))
     )

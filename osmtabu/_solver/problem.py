@@ -75,21 +75,43 @@ class MatrixTrips:
         return self.matrix[origins].T
 
 
+class Guard(NamedTuple):
+    """The turns between arcs, for the check that no street becomes a trap (see ``traps``)."""
+
+    heading: Ints
+    """For each arc, the heading whose state opens it."""
+    watched: Ints
+    """For each arc, a label, or -1. Of the open arcs with one label, one must stay usable."""
+    pivots: Ints
+    """Arcs that are usable today. The first that is open stands for the network at large."""
+    next_start: Ints
+    next: Ints
+    previous_start: Ints
+    previous: Ints
+
+
 @dataclass(frozen=True)
 class Rules:
     """What a solution must respect, beyond a route for every trip. The default is the paper's."""
 
     connect_all: bool = False
     """Keep a route between every two zones, with or without trips."""
-    max_detour: float = np.inf
-    """The most by which any route may become slower than it is today."""
-    no_traps: bool = False
-    """Every open heading can be entered and left with no U-turn that is not needed today."""
+    max_detour: float | Floats = np.inf
+    """The most by which a route may become slower than today: one figure, or one for each
+    ``[origin, destination]``. A route with a finite figure must go on existing."""
+    guard: Guard | None = None
     change_price: float = 0.0
     """Added to the objective for each changed stretch of a chain."""
     max_stretches: float = np.inf
     max_length: float = np.inf
     """The most that the ``length`` of the changed streets may add up to."""
+    unchanged: States | None = None
+    """The states that count as no change, where ``today`` is itself a plan in the making."""
+
+    @property
+    def capped(self) -> bool:
+        """Whether any route has a detour cap."""
+        return bool(np.isfinite(self.max_detour).any())
 
 
 @dataclass(frozen=True)

@@ -135,17 +135,38 @@ def trip_blocks(
     return Sweep.of(problem, origins, workers).run(problem.today, visit)
 
 
-def impose_rules(block: Block, lanes: int, graph: Graph, rules: Rules, scale: float) -> None:
-    """Make a block that holds today's distances refuse the moves that break the rules."""
-    ends = np.unique(graph.destination_node)
-    if len(block.limit):
-        today = block.distance[ends]
-        slack = int(min(round(rules.max_detour * scale), UNREACHED))
-        block.limit[:] = UNREACHED
-        block.limit[ends] = np.maximum(np.minimum(today + slack, UNREACHED - 1), today)
-    elif rules.connect_all:
-        reached = block.distance[ends, :lanes] < UNREACHED
-        block.trips[ends, :lanes] += reached * np.float32(_TOKEN_TRIP)
+def impose_rules(
+    block: Block, zones: Ints, lanes: Ints, graph: Graph, rules: Rules, scale: float
+) -> None:
+    """Make a block that holds today's distances refuse the moves that break the rules.
+
+    ``zones`` start in ``lanes``; several may share one.
+    """
+    if not (rules.capped or rules.connect_all):
+        return
+    detour = np.asarray(rules.max_detour, np.float32)
+    detours = detour[zones] if detour.ndim else np.full((len(zones), 1), detour)
+    block.limit[:] = UNREACHED
+    _limit_routes(block, lanes, graph.destination_node, detours, scale, rules.connect_all)
+
+
+@kernel
+def _limit_routes(
+    block: Block, lanes: Ints, ends: Ints, detours: Floats, scale: float, connect_all: bool
+) -> None:
+    for zone, node in enumerate(ends):
+        for row, lane in enumerate(lanes):
+            today, detour = (
+                block.distance[node, lane],
+                detours[row, min(zone, detours.shape[1] - 1)],
+            )
+            if today == UNREACHED:
+                continue
+            if len(block.limit) == 0:
+                block.trips[node, lane] += _TOKEN_TRIP
+            elif detour < np.inf or connect_all or block.trips[node, lane] > 0:
+                limit = min(today + detour * scale + 0.5, UNREACHED - 1)
+                block.limit[node, lane] = min(block.limit[node, lane], np.int32(limit))
 
 
 @kernel

@@ -1,0 +1,70 @@
+"""One shortest route for every trip of a block, and the traffic that follows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from osmtabu._arrays import Floats, Ints
+from osmtabu._solver.arcs import Arcs
+from osmtabu._solver.block import Block, Scratch, mark_routes
+from osmtabu._solver.jit import compiled, kernel
+from osmtabu._solver.lanes import LANES, flags, lowest_bit
+
+
+class Routes(NamedTuple):
+    """A tree for each lane, as steps: an arc, and the mask of the lanes that arrive by it.
+
+    In every lane, the step into a node comes before the steps out of it.
+    """
+
+    arc: Ints
+    lanes: Ints
+
+
+@compiled
+def trace_routes(arcs: Arcs, block: Block, scratch: Scratch) -> Routes:
+    """Grow the trees of a solved block. Of equally short routes, the first found wins."""
+    mark_routes(arcs, block, scratch)
+    nodes = len(block.order)
+    routes = Routes(np.empty(nodes * LANES, np.uint32), np.empty(nodes * LANES, np.uint32))
+    reached, unspread = block.origin_lanes.copy(), block.origin_lanes.copy()
+    waiting = np.zeros(nodes + 64, np.uint8)
+    for node in range(nodes):
+        waiting[block.place[node]] = unspread[node] != 0
+    count = place = 0
+    while place < nodes:
+        ahead = flags(waiting, place)
+        if ahead == 0:
+            place += 64
+            continue
+        place += lowest_bit(ahead)
+        node = block.order[place]
+        lanes, unspread[node], waiting[place] = unspread[node], 0, 0
+        for arc in range(arcs.out_start[node], arcs.out_start[node + 1]):
+            head = arcs.head[arc]
+            arriving = lanes & block.tight[arc] & ~reached[head]
+            if arriving:
+                routes.arc[count], routes.lanes[count] = arc, arriving
+                count += 1
+                reached[head] |= arriving
+                unspread[head] |= arriving
+                waiting[block.place[head]] = 1
+                place = min(place, np.int64(block.place[head]))
+    return Routes(routes.arc[:count], routes.lanes[:count])
+
+
+@kernel
+def load_routes(arcs: Arcs, routes: Routes, through: Floats, arc_trips: Floats) -> None:
+    """Add up traffic, from the leaves of the trees to their roots.
+
+    ``through`` comes in as the trips that end at each node, and leaves as those that reach it.
+    """
+    for step in range(len(routes.arc) - 1, -1, -1):
+        arc, lanes = routes.arc[step], routes.lanes[step]
+        tail, head = arcs.tail[arc], arcs.head[arc]
+        total = 0.0
+        for lane in range(LANES):
+            trips = through[head, lane] * np.float32(lanes >> lane & 1)
+            through[tail, lane] += trips
+            total += trips
+        arc_trips[arc] += total

@@ -1,0 +1,99 @@
+"""Score moves exactly on all trips without holding all pairs: each block takes every move."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from osmtabu._arrays import Bools, Floats, Ints, States
+from osmtabu._solver.arcs import Arcs, ticks_under
+from osmtabu._solver.block import Block, Scratch, cost_street, mark_routes, try_move
+from osmtabu._solver.jit import compiled, kernel
+from osmtabu._solver.lanes import UNREACHED, below, equal, load, positive, splat
+from osmtabu._solver.moves import batch
+from osmtabu._solver.problem import Problem
+from osmtabu._solver.sweep import Router, Sweep, impose_rules
+
+
+class Effects(NamedTuple):
+    """For each move, its change in the objective and whether the network is valid after it.
+
+    Valid means a route for every trip, within the detour cap.
+    """
+
+    delta: Floats
+    valid: Bools
+
+
+class Stream:
+    """Passes over a problem's origins."""
+
+    def __init__(self, problem: Problem, origins: Ints | None = None, workers: int = 1) -> None:
+        self.problem = problem
+        self._sweep = Sweep.of(problem, origins, workers)
+
+    def run(
+        self, states: States, made: Sequence[Ints] = (), tried: Sequence[Ints] = ()
+    ) -> tuple[Effects, Effects]:
+        """From valid ``states``, make some moves in turn, and then try each of the others alone."""
+        problem, sweep = self.problem, self._sweep
+        offsets, codes = batch([*made, *tried])
+        ticks = None if (states == problem.today).all() else ticks_under(sweep.arcs, states)
+
+        def visit(router: Router) -> tuple[Floats, Bools]:
+            router.load_today(problem.trips)
+            seats = (router.zones, np.arange(len(router.zones)))
+            impose_rules(router.block, *seats, problem.graph, problem.rules, sweep.scale)
+            if ticks is not None:
+                router.solve(ticks)
+            arguments = (router.arcs, router.block, router.scratch, offsets, codes)
+            return _take_moves(*arguments, len(made), states.copy())
+
+        delta, valid = np.zeros(len(offsets) - 1), np.ones(len(offsets) - 1, bool)
+        for part, allowed in sweep.run(problem.today, visit, limited=problem.rules.capped):
+            delta += part / sweep.scale
+            valid &= allowed
+        cut = len(made)
+        return Effects(delta[:cut], valid[:cut]), Effects(delta[cut:], valid[cut:])
+
+
+def walk(
+    problem: Problem, moves: Sequence[Ints], *, origins: Ints | None = None, workers: int = 1
+) -> Effects:
+    """Make moves in turn, starting from today."""
+    return Stream(problem, origins, workers).run(problem.today, moves)[0]
+
+
+@compiled
+def _take_moves(
+    arcs: Arcs, block: Block, scratch: Scratch, offsets: Ints, codes: Ints, made: int, states: Ints
+) -> tuple[Floats, Bools]:
+    mark_routes(arcs, block, scratch)
+    change, valid = np.zeros(len(offsets) - 1), np.zeros(len(offsets) - 1, np.bool_)
+    sound = True
+    for index in range(len(change)):
+        move = codes[offsets[index] : offsets[index + 1]]
+        change[index], valid[index], _ = try_move(arcs, block, scratch, move, states, index < made)
+        if index < made:
+            # A move answers only for the nodes it touched, and an earlier fault may lie elsewhere.
+            sound = valid[index] = valid[index] and (sound or _is_valid(block))
+            _set_states(arcs, scratch, move, states)
+    return change, valid
+
+
+@kernel
+def _set_states(arcs: Arcs, scratch: Scratch, move: Ints, states: Ints) -> None:
+    for code in move:
+        states[code // 3] = code % 3
+        cost_street(arcs, scratch, code // 3, code % 3)
+
+
+@kernel
+def _is_valid(block: Block) -> bool:
+    broken = 0
+    for node in range(len(block.order)):
+        distance = load(block.distance, node)
+        broken |= equal(distance, splat(UNREACHED)) & positive(block.trips, node)
+        if len(block.limit) > 0:
+            broken |= below(load(block.limit, node), distance)
+    return broken == 0
