@@ -174,7 +174,7 @@ def _to_wgs84(crs: Any, label: str) -> pyproj.Transformer | None:
             f"{label} has no CRS. Set the graph's 'crs' attribute, such as 'epsg:4326'."
         )
     # osmnx once wrote "+init=epsg:4326" and "{'init': 'epsg:4326'}".
-    legacy = re.search(r"init\W+(epsg:\d+)", crs, re.IGNORECASE) if isinstance(crs, str) else None
+    legacy = re.search(r"init\W+(epsg:\d+)", str(crs), re.IGNORECASE)
     try:
         source = pyproj.CRS.from_user_input(legacy[1] if legacy else crs)
         if source.equals("EPSG:4326", ignore_axis_order=True):

@@ -62,7 +62,9 @@ def read_overpass_json(path: Path, collector: Collector) -> None:
     try:
         reply = parse_reply(json.loads(path.read_bytes()))
     except UnicodeDecodeError as error:
-        raise InputError(f"{collector.label} is not in UTF-8. Save it again as UTF-8.") from error
+        raise InputError(
+            f"{collector.label} is cut short or damaged, or is not in UTF-8 (byte {error.start:,})."
+        ) from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"{collector.label} is cut short or damaged ({error}).") from error
     except BadReplyError as error:

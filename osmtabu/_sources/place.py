@@ -59,7 +59,7 @@ def load_place(name: str, settings: AreaSettings, reporter: Reporter) -> RawMap:
 def _study_area(match: Match, chosen: StudyArea | None, reporter: Reporter) -> StudyArea:
     """Say what the name matched, and settle the area to download."""
     km2 = area_m2(match.outline) / 1e6
-    size = "a point" if match.outline.is_empty else f"{km2:,.{1 if km2 >= 1 else 3}f} km²"
+    size = "a point" if match.outline.is_empty else f"{km2:,.{1 if km2 >= 0.1 else 3}f} km²"
     reporter.note(f"Matched {match.full_name} ({size}).")
     is_point = km2 < _SMALLEST_PLACE_KM2
     if chosen:

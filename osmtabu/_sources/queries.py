@@ -39,7 +39,7 @@ def land_use_query(area: StudyArea) -> str:
 
 def _streets(area: StudyArea) -> str:
     highways = f'way["highway"]["highway"!~"{_any_of(wanted.NOT_STREETS)}"]'
-    return _union([highways, 'way["railway"~"^(tram|light_rail)$"]'], area)
+    return _union([highways, f'way["railway"~"{_any_of(wanted.TRACKS)}"]'], area)
 
 
 def _any_of(words: Iterable[str]) -> str:

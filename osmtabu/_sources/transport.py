@@ -19,8 +19,8 @@ from osmnx import _errors, _nominatim, _overpass, settings
 from osmtabu import __version__
 
 CONNECT_TIMEOUT_S = 4.0
-LOOKUP_TIMEOUT_S = 8.0
-SILENCE_TIMEOUT_S = {"Nominatim": 30.0, "Overpass": 110.0}
+LOOKUP_TIMEOUT_S = 6.0
+SILENCE_TIMEOUT_S = {"Nominatim": 10.0, "Overpass": 110.0}
 DOWNLOAD_TIMEOUT_S = 600.0
 MAX_REPLY_BYTES = 500_000_000
 
@@ -101,20 +101,20 @@ def _is_loopback(host: str) -> bool:
 def _look_up(url: str) -> None:
     """Give up on a name server that does not answer. No socket timeout covers that wait."""
     host = urlsplit(url).hostname or ""
-    if _is_loopback(host) or requests.utils.select_proxy(
-        url, requests.utils.get_environ_proxies(url)
-    ):
+    proxies = settings.requests_kwargs.get("proxies") or requests.utils.get_environ_proxies(url)
+    if requests.utils.select_proxy(url, proxies):
         return
+    addresses = []
 
     def resolve() -> None:
-        with suppress(OSError, UnicodeError):  # The request itself will meet the same error.
-            socket.getaddrinfo(host, None)
+        with suppress(OSError, UnicodeError):
+            addresses.extend(socket.getaddrinfo(host, None))
 
     thread = threading.Thread(target=resolve, daemon=True)
     thread.start()
     thread.join(LOOKUP_TIMEOUT_S)
-    if thread.is_alive():
-        raise TimeoutError(host)
+    if not addresses:
+        raise ConnectionError(f"{host} has no address")
 
 
 def _inspect(response: requests.Response, **_: Any) -> None:

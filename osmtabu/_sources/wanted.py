@@ -11,6 +11,7 @@ NOT_STREETS = frozenset(
         "rest_area", "services", "steps", "track", "via_ferrata",
     }
 )  # fmt: skip
+TRACKS = ("tram", "light_rail")
 TRANSIT_ROUTES = ("bus", "trolleybus", "tram")
 PLACE_KEYS = ("building", "shop", "office")
 AMENITIES = frozenset(
@@ -23,9 +24,7 @@ AMENITIES = frozenset(
 )  # fmt: skip
 
 # A city has a million buildings, and their addresses and sources would fill the memory.
-_KEPT_PLACE_KEYS = frozenset(
-    {*PLACE_KEYS, "amenity", "building:levels", "building:flats", "height", "emergency", "name"}
-)
+_KEPT_PLACE_KEYS = frozenset({*PLACE_KEYS, "amenity", "building:levels", "height", "name"})
 
 
 def clean_tags(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
@@ -36,8 +35,7 @@ def clean_tags(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
 def is_street(tags: Tags) -> bool:
     """Whether a way may carry cars or trams."""
     highway = tags.get("highway")
-    is_track = tags.get("railway") in ("tram", "light_rail")
-    return is_track or (highway is not None and highway not in NOT_STREETS)
+    return (highway is not None and highway not in NOT_STREETS) or tags.get("railway") in TRACKS
 
 
 def is_rule(tags: Tags) -> bool:
