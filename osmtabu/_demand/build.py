@@ -1,12 +1,15 @@
 """Choose where the trips come from, and build them."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from osmtabu._demand.alternatives import alternatives_to
 from osmtabu._demand.balance import Today
 from osmtabu._demand.gravity import gravity_trips
 from osmtabu._demand.land_use import estimate_land_use
 from osmtabu._demand.model import Demand
+from osmtabu._demand.table import planner_trips
+from osmtabu._demand.zones import read_zones, zone_land_use
 from osmtabu._network.model import StreetNetwork
 from osmtabu._progress import Reporter
 from osmtabu._settings import DemandSettings
@@ -26,20 +29,31 @@ def build_demand(
     reporter: Reporter,
 ) -> Demand:
     """Return the trips between the junctions, fixed from today's network."""
-    reporter.stage("Estimating trips")
+    reporter.stage("Placing the trips" if settings.demand else "Estimating the trips")
+    junctions = network.junctions
     today = Today(graph, network.segments.today, alpha, workers)
     land_use, mapped = estimate_land_use(network, places)
-    trips, facts = gravity_trips(network.junctions, land_use, today, settings, reporter)
-    facts = {
-        "source": "gravity",
-        "description": f"A day's trips, estimated by a gravity model from {_basis(mapped)}.",
-        **facts,
-        "buildings_mapped_percent": round(100 * mapped, 1),
-    }
+    zones = read_zones(settings.zones, junctions, land_use) if settings.zones else None
+    facts: dict[str, Any]
+    if path := settings.demand:
+        trips, facts = planner_trips(path, junctions, land_use, zones, today, settings, reporter)
+        description = f"The trips of {path.name}, placed by {facts['placed_by']}."
+        facts = {"source": "table", "description": description, **facts}
+    else:
+        basis, zone_facts = _map_basis(mapped), {}
+        if zones:
+            basis = f"the zones of {zones.file.path.name}"
+            land_use, zone_facts = zone_land_use(
+                zones, land_use, junctions.inside, settings, reporter
+            )
+        trips, facts = gravity_trips(junctions, land_use, today, settings, reporter)
+        description = f"A day's trips, estimated by a gravity model from {basis}."
+        facts = {"source": "gravity", "description": description, **facts, **zone_facts}
+        facts["buildings_mapped_percent"] = round(100 * mapped, 1)
     return Demand(trips, facts, alternatives_to(trips, facts["mean_trip_min"], graph.zone_count))
 
 
-def _basis(mapped: float) -> str:
+def _map_basis(mapped: float) -> str:
     if mapped < 0.05:
         return "the length and class of the streets"
     if mapped > 0.9:

@@ -6,8 +6,6 @@ import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 
-from osmtabu._errors import InputError
-
 STORED_NUMBER = " "
 """Put before a number that a workbook holds as a number, whose point is never in doubt.
 
@@ -24,14 +22,6 @@ _WHOLE_AS_FLOAT = re.compile(r"-?\d{1,20}(?:[.,]00?|\.\d{1,20}[eE]\+?\d\d?|[eE]\
 _OTHER_MARK = {".": ",", ",": "."}
 # Not NFKC, which would read 5² as 52.
 _PLAIN = str.maketrans("．，−\xa0\u202f\u2009", ".,-   ")
-
-
-def decimal_mark(option: str | None) -> str | None:
-    """Return the mark that the ``--decimal`` option stands for."""
-    marks = {None: None, ".": ".", "point": ".", ",": ",", "comma": ","}
-    if option not in marks:
-        raise InputError(f"--decimal must be point or comma, not {option!r}.")
-    return marks[option]
 
 
 def is_ambiguous(text: str) -> bool:

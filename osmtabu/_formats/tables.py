@@ -1,9 +1,4 @@
-"""The one reader of tables: CSV and xlsx as people really save them.
-
-table = read_table(path, ["from", "to", "forward"], optional=["name"])
-costs = table.numbers("forward", least=0)
-raise table.error(3, "the street starts and ends at the same node")
-"""
+"""The one reader of tables: CSV and xlsx as people really save them."""
 
 import math
 import re
@@ -21,10 +16,10 @@ import numpy as np
 from numpy.dtypes import StringDType
 
 from osmtabu._arrays import Floats, Ints
+from osmtabu._checks import check_choice
 from osmtabu._errors import InputError
 from osmtabu._formats.numerals import (
     as_label,
-    decimal_mark,
     is_ambiguous,
     mark_shown_by,
     parse_number,
@@ -124,7 +119,7 @@ class Table:
         raise self.error(
             row,
             f"{text!r} in column {column!r} may be {parse_number(text, '.'):g} or "
-            f"{parse_number(text, ','):g}. Say which with --decimal point or --decimal comma",
+            f"{parse_number(text, ','):g}. Say which with --decimal '.' or --decimal ','",
         )
 
 
@@ -245,6 +240,7 @@ def only_header(path: Path, headers: Sequence[Header], cure: str) -> Header:
 
 def read_rows(header: Header, decimal: str | None, reporter: Reporter) -> Table:
     """Read the rows below a header, without a last row of sums."""
+    check_choice("--decimal", decimal, (".", ","))
     lines = array("q")
     rows = _picked_cells(header, lines)
     rows_per_chunk = max(1, _CELLS_PER_CHUNK // len(header.positions))
@@ -258,7 +254,7 @@ def read_rows(header: Header, decimal: str | None, reporter: Reporter) -> Table:
         reporter.note(f"{header.sheet.source}, row {lines.pop()} holds sums, and is left out.")
         cells = cells[:-1]
     columns = {name: index for index, name in enumerate(header.positions)}
-    return Table(header.sheet, columns, cells, np.array(lines), decimal_mark(decimal))
+    return Table(header.sheet, columns, cells, np.array(lines), decimal)
 
 
 def _picked_cells(header: Header, lines: "array[int]") -> Iterator[list[str]]:
