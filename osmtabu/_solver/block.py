@@ -99,7 +99,7 @@ def new_scratch(arcs: Arcs, *count: int) -> Scratch:
     nodes, arc_count = len(arcs.out_start) + 64, len(arcs.tail) + 16
     return Scratch(
         arc_cost=np.zeros((*count, arc_count), np.int32),
-        slot_cost=np.zeros((*count, arc_count), np.int32),
+        slot_cost=np.zeros((*count, len(arcs.slot_arc) + 16), np.int32),
         waiting=np.zeros((*count, nodes + 64), np.uint8),
         doubted=np.zeros((*count, nodes), np.uint32),
         unspread=np.zeros((*count, nodes), np.uint32),
@@ -113,7 +113,7 @@ def new_scratch(arcs: Arcs, *count: int) -> Scratch:
 def set_costs(arcs: Arcs, scratch: Scratch, ticks: Ints) -> None:
     """Make these the costs of the arcs."""
     scratch.arc_cost[..., : len(ticks)] = ticks
-    scratch.slot_cost[..., : len(ticks)] = ticks[arcs.slot_arc]
+    scratch.slot_cost[..., : len(arcs.slot_arc)] = ticks[arcs.slot_arc]
 
 
 @compiled
