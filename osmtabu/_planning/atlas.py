@@ -1,0 +1,118 @@
+"""The network as a planner reads it off a map: lines in metres, and names for places."""
+
+import heapq
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import shapely
+
+from osmtabu._network.classes import DEFAULT_LIMITS_KMH
+from osmtabu._network.geometry import Projection
+from osmtabu._network.headings import by_heading
+from osmtabu._network.model import StreetNetwork
+from osmtabu._network.reasons import Lock
+
+_CLASS_ORDER = {highway: position for position, highway in enumerate(DEFAULT_LIMITS_KMH)}
+_CLASS_NOUNS = {
+    "residential": "residential street",
+    "living_street": "living street",
+    "unclassified": "minor road",
+    "road": "road",
+    "motorway": "motorway",
+}
+_LANDMARK_REACH_M = 1000.0
+
+
+class Atlas:
+    """Draws runs of headings, and says where a junction is."""
+
+    def __init__(self, network: StreetNetwork) -> None:
+        self.network, self.segments = network, network.segments
+        self.projection = Projection(network.junctions.lon, network.junctions.lat)
+        self.start = by_heading(self.segments.tail, self.segments.head)
+        """The junction at which each heading starts."""
+        self._leaving = np.argsort(self.start, kind="stable")
+        self._first = np.searchsorted(
+            self.start[self._leaving], np.arange(len(network.junctions) + 1)
+        )
+
+    def leaving(self, junction: int) -> list[int]:
+        """Return the headings that start at a junction, open or not."""
+        return self._leaving[self._first[junction] : self._first[junction + 1]].tolist()
+
+    def line(self, headings: Sequence[int]) -> shapely.LineString:
+        """Return consecutive headings as one line in WGS 84."""
+        pieces = [
+            shapely.get_coordinates(self.segments.geometry[heading >> 1])[:: 1 - 2 * (heading & 1)]
+            for heading in headings
+        ]
+        return shapely.LineString(np.concatenate([pieces[0], *(rest[1:] for rest in pieces[1:])]))
+
+    def street_name(self, segment: int) -> str:
+        """Return a segment's name or, failing that, what kind of street it is."""
+        return self.segments.name[segment] or f"Unnamed {self._noun(segment)}"
+
+    def street_at(self, segment: int) -> str:
+        """Return a segment's name in mid-sentence, with a landmark if it has none."""
+        unnamed = f"an unnamed {self._noun(segment)}"
+        return self.segments.name[segment] or unnamed + self._near(
+            self.segments.tail[segment], None
+        )
+
+    def end_name(self, heading: int) -> str:
+        """Name the junction at which a heading starts, for someone on the heading's street."""
+        junction, own = self.start[heading], self.segments.name[heading >> 1]
+        others = [other >> 1 for other in self.leaving(junction) if other != heading]
+        if crossing := self._names(others, own):
+            return crossing[0]
+        return self._nameless_end(others, own) + self._near(junction, own)
+
+    def junction_name(self, junction: int) -> str:
+        """Name a junction by the streets that meet there."""
+        segments = [heading >> 1 for heading in self.leaving(junction)]
+        names = self._names(segments, None)
+        if len(names) > 1:
+            return f"{names[0]} at {names[1]}"
+        return names[0] + self._near(junction, names[0]) if names else self.street_at(segments[0])
+
+    def _nameless_end(self, others: Sequence[int], own: str | None) -> str:
+        unnamed = [other for other in others if not self.segments.name[other]]
+        if not others:
+            return "its end"
+        if any(self.segments.locked[other] == Lock.ROUNDABOUT.value for other in others):
+            return "the roundabout"
+        if unnamed and (own or len(others) > 1):
+            return f"an unnamed {self._noun(unnamed[0])}"
+        return "its fork" if len(others) > 1 else "a point"
+
+    def _names(self, segments: Iterable[int], but: str | None) -> list[str]:
+        """Return the names of some segments, the largest road first."""
+        ranked = sorted(
+            (_CLASS_ORDER.get(self.segments.highway[segment], len(_CLASS_ORDER)), name)
+            for segment in segments
+            if (name := self.segments.name[segment]) and name != but
+        )
+        return list(dict.fromkeys(name for _, name in ranked))
+
+    def _near(self, junction: int, but: str | None) -> str:
+        """Return words that place a junction by the nearest street of another name, if any."""
+        queue, seen = [(0.0, int(junction))], set()
+        while queue and queue[0][0] <= _LANDMARK_REACH_M:
+            distance_m, here = heapq.heappop(queue)
+            if here in seen:
+                continue
+            seen.add(here)
+            headings = self.leaving(here)
+            if names := self._names((heading >> 1 for heading in headings), but):
+                rounded_m = int(round(distance_m, -1))
+                return f" ({rounded_m} m off {names[0]})" if rounded_m else f" (off {names[0]})"
+            for heading in headings:
+                onward_m = distance_m + float(self.segments.length_m[heading >> 1])
+                heapq.heappush(queue, (onward_m, int(self.start[heading ^ 1])))
+        return ""
+
+    def _noun(self, segment: int) -> str:
+        highway = self.segments.highway[segment]
+        if highway.endswith("_link"):
+            return "slip road"
+        return _CLASS_NOUNS.get(highway, f"{highway} road")

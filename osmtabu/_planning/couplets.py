@@ -1,0 +1,48 @@
+"""Pair one-way stretches that run side by side in opposite directions."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import shapely
+
+_GAP_IN_ONE_RANK_M = 400.0
+_GAP_ACROSS_RANKS_M = 200.0
+"""Stretches that do not need each other must be closer to count as a pair."""
+_LEAST_OVERLAP = 0.5
+_SAMPLES = np.linspace(0, 1, 17)
+
+
+def find_couplets(lines_m: Sequence[shapely.LineString], ranks: Sequence[int]) -> dict[int, int]:
+    """Return the position of the other half of each stretch that has one.
+
+    No stretch has two partners. One of the same rank is preferred, then the nearest.
+    """
+    partner: dict[int, int] = {}
+    for *_, first, second in sorted(_candidates(lines_m, ranks)):
+        if first not in partner and second not in partner:
+            partner[first], partner[second] = second, first
+    return partner
+
+
+def _candidates(
+    lines_m: Sequence[shapely.LineString], ranks: Sequence[int]
+) -> Iterator[tuple[bool, float, int, int]]:
+    lines = np.array(lines_m, dtype=object)
+    near = shapely.STRtree(lines).query(lines, predicate="dwithin", distance=_GAP_IN_ONE_RANK_M)
+    for first, second in near[:, near[0] < near[1]].T.tolist():
+        apart = ranks[first] != ranks[second]
+        shorter, longer = sorted(lines[[first, second]], key=shapely.length)
+        gap_m = _gap_m(shorter, longer)
+        if gap_m <= min(_GAP_ACROSS_RANKS_M if apart else _GAP_IN_ONE_RANK_M, 2 * shorter.length):
+            yield apart, gap_m, first, second
+
+
+def _gap_m(shorter: shapely.LineString, longer: shapely.LineString) -> float:
+    """Return how far apart two lines are where they run against each other, or infinity."""
+    points = shapely.line_interpolate_point(shorter, _SAMPLES, normalized=True)
+    # Where the lines are parallel and opposed, each step along one is a step back along the other.
+    back_m = -np.diff(shapely.line_locate_point(longer, points))
+    opposed = back_m > 0.85 * shorter.length * _SAMPLES[1]
+    if opposed.mean() < _LEAST_OVERLAP:
+        return np.inf
+    return float(shapely.distance(points[1:][opposed], longer).mean())

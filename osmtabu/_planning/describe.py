@@ -1,0 +1,84 @@
+"""Put each run of a programme into words."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from osmtabu._arrays import TWO_WAY
+from osmtabu._network.geometry import bearing_deg
+from osmtabu._planning.atlas import Atlas
+from osmtabu._planning.couplets import find_couplets
+from osmtabu._planning.model import Run, Stretch
+
+_COMPASS = ("northbound", "eastbound", "southbound", "westbound")
+_LOOP_CHORD_SHARE = 0.25
+"""A run whose ends are closer than this share of its length goes round, not along."""
+
+
+def describe(atlas: Atlas, ranks: Sequence[Sequence[Run]]) -> list[list[Stretch]]:
+    """Return the stretches of each rank."""
+    described = [[_stretch(atlas, run) for run in runs] for runs in ranks]
+    one_way = [
+        (rank, position, stretch)
+        for rank, stretches in enumerate(described)
+        for position, stretch in enumerate(stretches)
+        if ranks[rank][position].one_way
+    ]
+    lines_m = [atlas.projection.to_metres(stretch.geometry) for *_, stretch in one_way]
+    for half, other in find_couplets(lines_m, [rank for rank, *_ in one_way]).items():
+        rank, position, stretch = one_way[half]
+        described[rank][position] = _paired(atlas, stretch, one_way[other][-1])
+    return described
+
+
+def extent_words(atlas: Atlas, headings: Sequence[int]) -> str:
+    """Return "from ... to ..." for consecutive headings."""
+    first, last = headings[0], headings[-1] ^ 1
+    start, end = atlas.end_name(first), atlas.end_name(last)
+    if atlas.start[first] == atlas.start[last]:
+        return f"from {start} round to the same junction"
+    if start != end:
+        return f"from {start} to {end}"
+    if start in (atlas.segments.name[other >> 1] for other in atlas.leaving(atlas.start[first])):
+        return f"from {start} back to {end}"
+    return f"from {start} to another"
+
+
+def direction_word(atlas: Atlas, headings: Sequence[int]) -> str:
+    """Return the way in which consecutive headings lead, such as "eastbound" or "clockwise"."""
+    line_m = atlas.projection.to_metres(atlas.line(headings))
+    points = shapely.get_coordinates(line_m)
+    if np.linalg.norm(points[-1] - points[0]) < _LOOP_CHORD_SHARE * line_m.length:
+        return "anticlockwise" if shapely.LinearRing(points).is_ccw else "clockwise"
+    return _COMPASS[round(float(bearing_deg(points[0], points[-1])) / 90) % 4]
+
+
+def _stretch(atlas: Atlas, run: Run) -> Stretch:
+    segments = [heading >> 1 for heading in run.headings]
+    name, extent = atlas.street_name(segments[0]), extent_words(atlas, run.headings)
+    if not run.one_way:
+        kind, words = "two_way_again", f"two-way again {extent}"
+    else:
+        kind, words = "new_one_way", f"one-way {direction_word(atlas, run.headings)} {extent}"
+        if (atlas.segments.today[segments] != TWO_WAY).all():
+            kind, words = "reversed", f"{words}, the reverse of today"
+    return Stretch(
+        segments=tuple(segments),
+        geometry=atlas.line(run.headings),
+        kind=kind,
+        name=name,
+        description=f"{name}: {words}",
+        partner=None,
+        length_m=float(atlas.segments.length_m[segments].sum()),
+        narrow=not run.one_way and bool(atlas.segments.narrow[segments].any()),
+    )
+
+
+def _paired(atlas: Atlas, stretch: Stretch, other: Stretch) -> Stretch:
+    words = atlas.street_at(other.segments[0])
+    if words == stretch.name:
+        words = f"the other branch of {words}"
+    description = f"{stretch.description}, paired with {words}"
+    return replace(stretch, partner=other.name, description=description)

@@ -1,0 +1,39 @@
+"""Runs, plans and drawn schemes, given by the points that they pass through."""
+
+from itertools import pairwise
+
+import geopandas as gpd
+import shapely
+
+from osmtabu._arrays import FORWARD, TWO_WAY
+from osmtabu._planning.model import Run
+from tests.towns import heading_between, lon_lat
+
+
+def run(network, *points, one_way=True):
+    """Return the run through the junctions at some points."""
+    return Run(tuple(heading_between(network, *ends) for ends in pairwise(points)), one_way)
+
+
+def row(y, *xs):
+    return [(x, y) for x in xs]
+
+
+def plan_of(network, *runs):
+    """Return the states after some runs."""
+    plan = network.segments.today.copy()
+    for each in runs:
+        for heading in each.headings:
+            plan[heading >> 1] = FORWARD + (heading & 1) if each.one_way else TWO_WAY
+    return plan
+
+
+def shape(points):
+    """Return a line through some points, in WGS 84."""
+    return shapely.LineString([lon_lat(*point) for point in points])
+
+
+def drawn(*lines, **columns):
+    """Return a scheme of lines, each given as its points or as a shape."""
+    shapes = [line if isinstance(line, shapely.Geometry) else shape(line) for line in lines]
+    return gpd.GeoDataFrame(columns, geometry=shapes, crs="EPSG:4326")

@@ -1,0 +1,150 @@
+import pytest
+
+from osmtabu._planning.atlas import Atlas
+from osmtabu._planning.describe import describe
+from osmtabu._planning.model import Run
+from tests.planning.runs import row, run
+from tests.towns import grid, lon_lat, segments_named
+
+
+def stretch_of(town, *points, one_way=True):
+    network = town.network()
+    return describe(Atlas(network), [[run(network, *points, one_way=one_way)]])[0][0]
+
+
+def partners(network, *ranks):
+    return {each.name: each.partner for rank in describe(Atlas(network), ranks) for each in rank}
+
+
+@pytest.mark.parametrize(
+    ("points", "words"),
+    [
+        (row(100, 0, 100, 200), "Row 1: one-way eastbound from Column 0 to Column 2"),
+        (row(100, 300, 200), "Row 1: one-way westbound from Column 3 to Column 2"),
+        ([(100, 0), (100, 100)], "Column 1: one-way northbound from Row 0 to Row 1"),
+        ([(200, 300), (200, 200)], "Column 2: one-way southbound from Row 3 to Row 2"),
+    ],
+)
+def test_a_new_one_way_names_its_direction_and_its_cross_streets(points, words):
+    stretch = stretch_of(grid(), *points)
+    assert (stretch.description, stretch.kind) == (words, "new_one_way")
+
+
+def test_a_stretch_is_one_line_in_the_direction_of_travel():
+    points = row(100, 300, 200, 100)
+    stretch = stretch_of(grid(), *points)
+    assert list(stretch.geometry.coords) == [lon_lat(*point) for point in points]
+    assert stretch.length_m == pytest.approx(200, abs=1)
+
+
+def test_a_reversal_says_so():
+    town = grid()
+    town.retag("Row 1", oneway="yes")
+    stretch = stretch_of(town, *row(100, 200, 100))
+    assert stretch.kind == "reversed"
+    assert stretch.description == (
+        "Row 1: one-way westbound from Column 2 to Column 1, the reverse of today"
+    )
+
+
+@pytest.mark.parametrize(("width", "narrow"), [(3.5, True), (9, False)])
+def test_a_street_made_two_way_again_is_flagged_if_narrow(width, narrow):
+    town = grid()
+    town.retag("Row 1", oneway="yes", width=width)
+    stretch = stretch_of(town, *row(100, 0, 100), one_way=False)
+    assert stretch.description == "Row 1: two-way again from Column 0 to Column 1"
+    assert (stretch.kind, stretch.narrow) == ("two_way_again", narrow)
+    assert not stretch_of(town, *row(100, 100, 0)).narrow
+
+
+def test_an_unnamed_street_goes_by_its_class():
+    town = grid()
+    town.retag("Row 1", name=None)
+    assert stretch_of(town, *row(100, 0, 100)).description == (
+        "Unnamed residential street: one-way eastbound from Column 0 to Column 1"
+    )
+
+
+def test_an_unnamed_cross_street_is_placed_by_a_named_one():
+    town = grid()
+    town.retag("Column 1", name=None)
+    town.retag("Row 0", name=None)
+    town.retag("Row 2", name=None)
+    town.retag("Column 0", name=None)
+    assert stretch_of(town, *row(100, 100, 200)).description.endswith(
+        "from an unnamed residential street (100 m off Column 2) to Column 2"
+    )
+
+
+def test_the_largest_cross_street_is_the_one_named():
+    town = grid()
+    town.street((100, 100), (200, 200), name="Zigzag Road", highway="secondary")
+    assert stretch_of(town, *row(100, 0, 100)).description.endswith("to Zigzag Road")
+
+
+def test_a_dead_end_is_its_end():
+    town = grid()
+    town.street((300, 100), (380, 100), name="Short Close")
+    assert stretch_of(town, *row(100, 300, 380)).description.endswith(
+        "to its end (80 m off Column 3)"
+    )
+
+
+def test_a_cross_street_of_the_same_name_is_a_fork():
+    town = grid()
+    town.street((300, 100), (360, 100), (500, 100), (300, 0), name="Elm Street")
+    town.street((360, 100), (360, 200), (300, 200), name="Elm Street")
+    assert stretch_of(town, *row(100, 300, 360)).description == (
+        "Elm Street: one-way eastbound from Column 3 to its fork (60 m off Column 3)"
+    )
+
+
+def test_a_crescent_leads_back_to_the_street_that_it_left():
+    town = grid()
+    town.street((100, 0), (120, -40), (180, -40), (200, 0), name="The Crescent")
+    town.retag("Row 0", highway="tertiary")
+    network = town.network()
+    (segment,) = segments_named(network, "The Crescent")
+    ((stretch,),) = describe(Atlas(network), [[Run((2 * segment,), True)]])
+    assert stretch.description.endswith("bound from Row 0 back to Row 0")
+
+
+def test_a_loop_runs_clockwise_or_anticlockwise():
+    town = grid()
+    town.street((300, 300), (300, 380), (380, 380), (380, 300), (300, 300), name="The Ring")
+    network = town.network()
+    (segment,) = segments_named(network, "The Ring")
+    for heading in (2 * segment, 2 * segment + 1):
+        ((stretch,),) = describe(Atlas(network), [[Run((heading,), True)]])
+        north_first = stretch.geometry.coords[1] == lon_lat(300, 380)
+        way = "clockwise" if north_first else "anticlockwise"
+        assert stretch.description == (
+            f"The Ring: one-way {way} from Column 3 round to the same junction"
+        )
+
+
+def test_the_halves_of_a_couplet_name_each_other():
+    network = grid().network()
+    ranks = [[run(network, *row(100, 0, 100, 200)), run(network, *row(200, 200, 100, 0))]]
+    east, west = describe(Atlas(network), ranks)[0]
+    assert (east.partner, west.partner) == ("Row 2", "Row 1")
+    assert east.description.endswith("to Column 2, paired with Row 2")
+
+
+@pytest.mark.parametrize(
+    "other",
+    [row(200, 0, 100, 200), row(700, 200, 100, 0), row(200, 400, 300), [(100, 300), (100, 200)]],
+    ids=["same direction", "far away", "end to end", "at right angles"],
+)
+def test_other_neighbours_are_no_couplet(other):
+    network = grid(8, 5).network()
+    rank = [run(network, *row(100, 0, 100, 200)), run(network, *other)]
+    assert set(partners(network, rank).values()) == {None}
+
+
+def test_a_partner_in_the_same_rank_comes_before_a_nearer_one():
+    network = grid(5, 4).network()
+    first = [run(network, *row(100, 0, 100, 200)), run(network, *row(300, 200, 100, 0))]
+    second = [run(network, *row(0, 200, 100, 0))]
+    assert partners(network, first, second) == {"Row 1": "Row 3", "Row 3": "Row 1", "Row 0": None}
+    assert partners(network, first[:1], second) == {"Row 1": "Row 0", "Row 0": "Row 1"}
