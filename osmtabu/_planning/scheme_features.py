@@ -1,0 +1,114 @@
+"""Read a planner's scheme as lines, each with the state that it asks for."""
+
+import os
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+import shapely
+
+from osmtabu._arrays import BACKWARD, FORWARD, TWO_WAY
+from osmtabu._errors import InputError
+from osmtabu._formats.vector import read_vector, split_layer, to_wgs84, vector_layers
+
+SchemeSource = str | os.PathLike[str] | gpd.GeoDataFrame
+
+_STATES = {"twoway": TWO_WAY, "forward": FORWARD, "backward": BACKWARD}
+_COLUMNS = ("id", "name", "plan", "today", "kind", "segment_id")
+_SHAPEFILE_NAME_LENGTH = 10
+
+
+class Feature(NamedTuple):
+    """One row of a scheme."""
+
+    label: str
+    """How a message names it."""
+    lines: list[shapely.LineString]
+    state: int
+    """``FORWARD`` is one-way in the direction in which the lines are drawn."""
+    segment_ids: list[str]
+    """The segments that it says it stands for."""
+    unedited: bool
+    """A row of ``network.geojson`` whose ``plan`` is its own ``today``."""
+
+
+def scheme_label(scheme: SchemeSource) -> str:
+    """Return how messages name a scheme."""
+    return "The scheme" if isinstance(scheme, pd.DataFrame) else os.fspath(scheme)
+
+
+def read_features(scheme: SchemeSource) -> list[Feature]:
+    """Return the rows of a vector file or a GeoDataFrame, in WGS 84."""
+    frame, source = _read_frame(scheme), scheme_label(scheme)
+    if frame is None:
+        return []
+    # A GIS may change the case of a column's name, and a Shapefile cuts it short.
+    keys = {column: str(column).strip().lower()[:_SHAPEFILE_NAME_LENGTH] for column in frame}
+    columns = {key: frame[column].tolist() for column, key in keys.items() if key in _COLUMNS}
+    return [
+        _feature(source, row + 1, shape, {key: _text(cells[row]) for key, cells in columns.items()})
+        for row, shape in enumerate(frame.geometry)
+    ]
+
+
+def _read_frame(scheme: SchemeSource) -> gpd.GeoDataFrame | None:
+    """Return the rows, or None if every one has been removed."""
+    if not isinstance(scheme, pd.DataFrame):
+        return None if _is_emptied(scheme) else read_vector(scheme)
+    if not isinstance(scheme, gpd.GeoDataFrame) or scheme.active_geometry_name not in scheme:
+        raise InputError("The scheme has no geometry. Pass a GeoDataFrame of lines.")
+    return to_wgs84(scheme, scheme_label(scheme)) if len(scheme) else None
+
+
+def _is_emptied(path: str | os.PathLike[str]) -> bool:
+    file, layer = split_layer(path)
+    chosen = [name for name in vector_layers(file) if layer in (None, name)]
+    if len(chosen) != 1:
+        return False
+    return bool(pyogrio.read_info(file.absolute(), layer=chosen[0])["features"] == 0)
+
+
+def _feature(source: str, number: int, shape: Any, cells: Mapping[str, str]) -> Feature:
+    known_as = [f"{key} {cells[key]!r}" for key in ("name", "id") if cells.get(key)]
+    label = f"feature {number}" + (f" ({', '.join(known_as)})" if known_as else "")
+    try:
+        state, lines = _wanted_state(cells), _lines(shape)
+    except InputError as error:
+        raise InputError(f"{source}: {label} {error}") from None
+    ids = cells.get("segment_id") or cells.get("id", "")
+    unedited = _STATES.get(_letters(cells.get("today", ""))) == state
+    return Feature(label, lines, state, ids.split(";"), unedited)
+
+
+def _wanted_state(cells: Mapping[str, str]) -> int:
+    plan = cells.get("plan", "")
+    if _letters(plan) in _STATES:
+        return _STATES[_letters(plan)]
+    # A line newly drawn into network.geojson has neither state. One of its own rows needs both.
+    if plan or _letters(cells.get("today", "")) in _STATES:
+        found = f"the plan {plan!r}" if plan else "no plan"
+        raise InputError(f"has {found}. A plan is two_way, forward or backward.")
+    return TWO_WAY if _letters(cells.get("kind", "")) in ("twowayagain", "twoway") else FORWARD
+
+
+def _lines(shape: Any) -> list[shapely.LineString]:
+    if shape is None or shape.is_empty:
+        raise InputError("has no geometry. Draw it or delete it.")
+    if not isinstance(shape, shapely.LineString | shapely.MultiLineString):
+        raise InputError(f"is a {shape.geom_type}. A scheme is made of lines along streets.")
+    if not shape.length:
+        raise InputError("is a line of no length. Draw it along its street or delete it.")
+    if isinstance(shape, shapely.LineString):
+        return [shape]
+    return shapely.get_parts(shapely.line_merge(shape, directed=True)).tolist()
+
+
+def _text(cell: Any) -> str:
+    return "" if pd.isna(cell) is True else str(cell).strip()
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\s_-]", "", text.lower())

@@ -1,0 +1,144 @@
+"""What is wrong with a scheme: the streets that it cuts off, and the rules that it breaks."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+from osmtabu._arrays import TWO_WAY, Bools, States
+from osmtabu._errors import InputError
+from osmtabu._network.corridors import find_streets
+from osmtabu._planning.atlas import Atlas
+from osmtabu._planning.model import Outcome, Study
+from osmtabu._planning.wording import listed
+from osmtabu._settings import RuleSettings
+from osmtabu._solver.reference import adjacency
+from osmtabu._solver.traps import trapped_headings
+
+_MOST_STREETS_NAMED = 20
+
+
+class RuleBreak(NamedTuple):
+    """One place at which a scheme does what a plan may not."""
+
+    rule: str
+    message: str
+
+
+def check_connected(atlas: Atlas, study: Study, plan: States, source: str) -> None:
+    """Refuse a scheme under which some trip has no route, naming the streets that it cuts off."""
+    no_way_in, no_way_out = _cut_off(study, plan)
+    cut_off = no_way_in | no_way_out
+    if not cut_off.any():
+        return
+    troubles = [
+        f"no way {way} {_streets_among(atlas, junctions)}"
+        for way, junctions in (("in to", no_way_in), ("out of", no_way_out))
+        if junctions.any()
+    ]
+    segments = atlas.segments
+    changed = (plan != segments.today) & (plan != TWO_WAY)
+    at_edge = changed & (cut_off[segments.tail] != cut_off[segments.head])
+    # Behind a banned turn, the change to blame need not touch the part that it cuts off.
+    suspects = np.flatnonzero(at_edge if at_edge.any() else changed)
+    raise InputError(
+        f"{source} cuts streets off, so it cannot be scored: there is {'; and '.join(troubles)}. "
+        f"Look again at {listed(map(atlas.street_at, suspects))}."
+    )
+
+
+def rule_breaks(atlas: Atlas, outcome: Outcome, rules: RuleSettings) -> list[RuleBreak]:
+    """Return every break of the rules that ``plan`` keeps."""
+    breaks = [*_locked(atlas, outcome.plan)]
+    if not rules.free:
+        breaks += [*_mid_street(atlas, outcome.plan), *_detour(atlas, outcome, rules.max_detour_s)]
+    return [*breaks, *_u_turns(atlas, outcome), *_narrow(atlas, outcome.plan)]
+
+
+def _cut_off(study: Study, plan: States) -> tuple[Bools, Bools]:
+    """Mark the junctions with no way in from the main part, and those with no way out to it."""
+    graph = study.graph
+    matrix = adjacency(graph, graph.costs(plan, study.alpha))
+    part = connected_components(matrix, connection="strong")[1]
+    root = np.argmax(part == np.bincount(part).argmax())
+    unreached = np.ones((2, graph.node_count), bool)
+    for marks, arcs in zip(unreached, (matrix, matrix.T), strict=True):
+        marks[breadth_first_order(arcs, root, return_predecessors=False)] = False
+    return unreached[0, graph.destination_node], unreached[1, graph.origin_node]
+
+
+def _streets_among(atlas: Atlas, junctions: Bools) -> str:
+    """Name the streets between some junctions, and any junction that stands alone."""
+    tail, head = atlas.segments.tail, atlas.segments.head
+    among = np.flatnonzero(junctions[tail] & junctions[head])
+    alone = np.setdiff1d(np.flatnonzero(junctions), [tail[among], head[among]])
+    named = sorted(among, key=lambda segment: not atlas.segments.name[segment])
+    names = [*map(atlas.street_at, named), *map(atlas.junction_name, alone)]
+    return listed(names, _MOST_STREETS_NAMED)
+
+
+def _metres_by_street(atlas: Atlas, marked: Bools) -> dict[str, float]:
+    metres: dict[str, float] = defaultdict(float)
+    for segment in np.flatnonzero(marked):
+        metres[atlas.street_at(segment)] += atlas.segments.length_m[segment]
+    return metres
+
+
+def _locked(atlas: Atlas, plan: States) -> Iterator[RuleBreak]:
+    changed = plan != atlas.segments.today
+    reasons = np.array(atlas.segments.locked, dtype=object)
+    for reason in filter(None, dict.fromkeys(reasons[changed])):
+        for street, length_m in _metres_by_street(atlas, changed & (reasons == reason)).items():
+            message = (
+                f"The scheme changes {length_m:,.0f} m of {street}, which is locked: {reason}."
+            )
+            yield RuleBreak("locked", message)
+
+
+def _mid_street(atlas: Atlas, plan: States) -> Iterator[RuleBreak]:
+    def flow(heading: int) -> int:
+        """Zero for two-way, else the same for headings that are both open or both closed."""
+        state = int(plan[heading >> 1])
+        return 0 if state == TWO_WAY else 1 + (state + heading) % 2
+
+    for street in find_streets(atlas.network):
+        for corridor in street.corridors:
+            for arriving, leaving in pairwise(corridor):
+                if flow(arriving) != flow(leaving):
+                    yield RuleBreak(
+                        "mid_street",
+                        f"A change to {atlas.street_at(leaving >> 1)} ends in mid-street, at "
+                        f"{atlas.end_name(leaving)}.",
+                    )
+
+
+def _detour(atlas: Atlas, outcome: Outcome, cap_s: float) -> Iterator[RuleBreak]:
+    account = outcome.account
+    if account.worst_detour_s > cap_s and account.worst_detour_between:
+        origin, destination = map(atlas.junction_name, account.worst_detour_between)
+        yield RuleBreak(
+            "detour",
+            f"The trip from {origin} to {destination} gets {account.worst_detour_s:,.0f} s slower, "
+            f"which is over the cap of {cap_s:,g} s.",
+        )
+
+
+def _u_turns(atlas: Atlas, outcome: Outcome) -> Iterator[RuleBreak]:
+    for heading in trapped_headings(outcome.study.graph, atlas.segments.today, outcome.plan):
+        yield RuleBreak(
+            "u_turn",
+            f"Driving along {atlas.street_at(heading >> 1)} from {atlas.end_name(heading)} to "
+            f"{atlas.end_name(heading ^ 1)} takes a U-turn or a banned turn, to get in or out.",
+        )
+
+
+def _narrow(atlas: Atlas, plan: States) -> Iterator[RuleBreak]:
+    widened = atlas.segments.narrow & (plan == TWO_WAY)
+    for street, length_m in _metres_by_street(atlas, widened).items():
+        message = (
+            f"The scheme makes {length_m:,.0f} m of {street} two-way, where it seems too narrow."
+        )
+        yield RuleBreak("narrow", message)
