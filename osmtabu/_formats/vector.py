@@ -1,5 +1,6 @@
 """Reads any vector file that GDAL knows, in any CRS, into WGS 84."""
 
+import codecs
 import os
 import warnings
 from collections.abc import Iterator
@@ -37,9 +38,9 @@ def vector_layers(path: str | os.PathLike[str]) -> list[str]:
     file, _ = split_layer(path)
     if not file.exists():
         raise InputError(f"{file} does not exist.")
-    if file.is_file() and file.stat().st_size == 0:
-        raise InputError(f"{file} is empty.")
     with _gdal_explained(file):
+        if file.is_file():
+            _check_start(file)
         return [name for name, geometry in pyogrio.list_layers(file.absolute()) if geometry]
 
 
@@ -90,12 +91,24 @@ def _choose_layer(file: Path, layer: str | None) -> str:
     return layer or layers[0]
 
 
+def _check_start(file: Path) -> None:
+    """Name two causes that GDAL reports only as an unknown format."""
+    with file.open("rb") as stream:
+        start = stream.read(2)
+    if not start:
+        raise InputError(f"{file} is empty.")
+    if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+        raise InputError(f"{file} is in UTF-16. Save it as UTF-8.")
+
+
 @contextmanager
 def _gdal_explained(file: Path) -> Iterator[None]:
     try:
         # GDAL warns of things that do not matter here, such as an unusual extension.
         with warnings.catch_warnings(action="ignore"):
             yield
+    except InputError:
+        raise
     except UnicodeDecodeError as error:
         raise InputError(f"{file} has text that is not in UTF-8. Save it as UTF-8.") from error
     except (
@@ -103,6 +116,7 @@ def _gdal_explained(file: Path) -> Iterator[None]:
         DataLayerError,
         shapely.errors.GEOSException,
         pyproj.exceptions.CRSError,
+        OSError,
         ValueError,
     ) as error:
         cause = str(error).split(";")[0].strip().rstrip(".")

@@ -11,7 +11,7 @@ from osmtabu._sources.area import StudyArea
 from osmtabu._sources.raw import Place, RawMap, Relation, Tags, Way
 from osmtabu._sources.sphere import Bounds, LonLat, area_m2, ring_footprint
 
-# Each is well beyond a network of 100,000 junctions, and is met before 2 GB are in use.
+# Each is well beyond a network of 100,000 junctions, driveways and all.
 MAX_STREETS = 600_000
 MAX_POINTS = 5_000_000
 MAX_PLACES = 3_000_000

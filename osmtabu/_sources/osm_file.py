@@ -10,7 +10,6 @@ from typing import Any
 from xml.parsers import expat
 
 import osmium
-import shapely
 
 from osmtabu._errors import InputError
 from osmtabu._sources import wanted
@@ -19,12 +18,13 @@ from osmtabu._sources.raw import Member, Relation, Tags, Way
 from osmtabu._sources.sphere import Bounds, LonLat
 
 MAX_WHOLE_PBF_BYTES = 400_000_000
-"""No extract of this size has as few as 100,000 junctions."""
+"""An extract of this size is a region, far beyond 100,000 junctions."""
 DISK_INDEX_BYTES = 50_000_000
 """The node locations of a larger file are kept on disk."""
 
 _MEMBER_KINDS = {"n": "node", "w": "way", "r": "relation"}
 _PEEK_BYTES = 65_536
+_WKB_HEADER_BYTES = 9
 
 
 def read_pbf(path: Path, collector: Collector) -> None:
@@ -79,8 +79,7 @@ def _ends(path: Path) -> tuple[str, str]:
         head = file.read(_PEEK_BYTES)
         file.seek(max(0, path.stat().st_size - _PEEK_BYTES))
         tail = file.read()
-    # Without its zero bytes, UTF-16 markup reads as ASCII.
-    return head.replace(b"\0", b"").decode("latin-1"), tail.replace(b"\0", b"").decode("latin-1")
+    return head.decode(errors="replace"), tail.decode(errors="replace")
 
 
 def _deleted_in_josm(path: Path) -> set[tuple[str, int]]:
@@ -159,22 +158,22 @@ class _Extract:
                 self._outlines.update({member: [] for member in members})
 
     def _read_way(self, way: Any) -> None:
-        is_street, is_place = wanted.is_street(way.tags), wanted.is_place(way.tags)
+        bounds = self._bounds(way) if self._collector.area else None
+        if bounds and not self._collector.is_near(bounds):
+            if "highway" in way.tags:
+                self._collector.note_extent(bounds)
+            return
+        tags = wanted.clean_tags(way.tags)
+        is_street, is_place = wanted.is_street(tags), wanted.is_place(tags)
         is_outline = way.id in self._outlines
         if not (is_street or is_place or is_outline):
             return
-        bounds = self._bounds(way) if self._collector.area else None
-        if bounds and not self._collector.is_near(bounds):
-            if is_street:
-                self._collector.note_extent(bounds)
-            return
         nodes = [(node.ref, _point(node.location)) for node in way.nodes]
         line = [self._drawn_nodes.get(ref) if ref < 0 and not at else at for ref, at in nodes]
-        tags = wanted.clean_tags(way.tags)
-        if is_street and wanted.is_street(tags):
+        if is_street:
             self._collector.add_street(Way((way.id,), tuple(ref for ref, _ in nodes), tags), line)
             self._last_edit = max(self._last_edit, way.timestamp.date().isoformat())
-        if is_place and wanted.is_place(tags):
+        if is_place:
             self._collector.add_outline(way.id, line, tags)
         if is_outline:
             self._outlines[way.id] = line
@@ -182,10 +181,12 @@ class _Extract:
     def _bounds(self, way: Any) -> Bounds | None:
         """A way's box without a Python object for each node, or None if nodes are missing."""
         try:
-            bounds: Bounds = shapely.from_wkb(self._wkb.create_linestring(way)).bounds
+            wkb = bytes.fromhex(self._wkb.create_linestring(way))
         except (osmium.InvalidLocationError, RuntimeError):
             return None
-        return bounds
+        coordinates = memoryview(wkb)[_WKB_HEADER_BYTES:].cast("d").tolist()
+        lons, lats = coordinates[::2], coordinates[1::2]
+        return min(lons), min(lats), max(lons), max(lats)
 
     @cached_property
     def _drawn_nodes(self) -> dict[int, LonLat | None]:

@@ -123,8 +123,10 @@ def _date(header: Any) -> str | None:
 
 def _add_element(reply: Reply, element: Mapping[str, Any]) -> None:
     kind = element["type"]
-    if kind not in ("node", "way", "relation"):
+    if kind in ("area", "count"):
         return
+    if kind not in ("node", "way", "relation"):
+        raise ValueError(f"its type {kind!r} is unknown")
     osm_id = _id(element["id"])
     pairs = (element.get("tags") or {}).items()
     tags = wanted.clean_tags((key, str(value)) for key, value in pairs if value is not None)

@@ -22,7 +22,7 @@ CONNECT_TIMEOUT_S = 4.0
 LOOKUP_TIMEOUT_S = 6.0
 SILENCE_TIMEOUT_S = {"Nominatim": 10.0, "Overpass": 110.0}
 DOWNLOAD_TIMEOUT_S = 600.0
-MAX_REPLY_BYTES = 500_000_000
+MAX_REPLY_BYTES = 300_000_000
 
 _USER_AGENT = f"osmtabu/{__version__} (one-way street planner, through OSMnx)"
 _BUSY_STATUSES = (429, 502, 503, 504)

@@ -48,6 +48,7 @@ def test_one_of_several_layers_must_be_named(tmp_path):
         ("a.csv", b"name,size\nA,1\n", "holds no shapes"),
         ("a.geojson", b'{"type": "FeatureCollection", "features": [{"ty', "cannot be read"),
         ("a.gpkg", b"hello", "cannot be read"),
+        ("a.geojson", "{}".encode("utf-16"), "is in UTF-16"),
         ("a.gpkg", b"", "is empty"),
         ("a.gpkg", None, "does not exist"),
     ],

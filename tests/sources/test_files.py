@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from osmtabu._errors import InputError
-from osmtabu._sources import collector, files, osm_file
+from osmtabu._sources import collector, files, osm_file, unpack
 from osmtabu._sources.load import is_path
 from tests.replay import overpass_reply
 from tests.sources.helpers import contents, load, names, small_town, write_json
@@ -44,6 +44,7 @@ def formats(tmp_path_factory):
         "xml": xml,
         "xml with a byte-order mark": b"\xef\xbb\xbf" + xml,
         "xml in UTF-16": xml.decode().replace("utf-8", "utf-16").encode("utf-16"),
+        "xml redirected by PowerShell": xml.decode().encode("utf-16"),
         "pbf": to_pbf(osm).read_bytes(),
         "json": reply.encode(),
         "json in UTF-16": reply.encode("utf-16"),
@@ -166,7 +167,7 @@ def test_a_file_that_expands_past_the_limit_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("module", "limit", "name", "words"),
     [
-        (files, "MAX_UNPACKED_BYTES", "gzip", "expands past the limit"),
+        (unpack, "MAX_UNPACKED_BYTES", "gzip", "expands past the limit"),
         (files, "MAX_IN_MEMORY_BYTES", "json", "over the limit"),
         (osm_file, "MAX_WHOLE_PBF_BYTES", "pbf", "too large to plan whole"),
         (collector, "MAX_STREETS", "pbf", "too large to plan: it has over 0 streets"),

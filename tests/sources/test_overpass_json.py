@@ -66,6 +66,7 @@ def test_a_second_listing_without_tags_erases_nothing(tmp_path):
     [
         ({"type": "node", "id": 1, "lat": -117.9, "lon": 33.8}, "element 1: .*swapped"),
         ({"type": "node", "id": 1, "lat": 45}, "element 1: it has no 'lon'"),
+        ({**STREET, "type": "Way"}, "element 1: its type 'Way' is unknown"),
         ({**STREET, "nodes": [1, 2, 3]}, "element 1: .*differ in length"),
         ({k: v for k, v in STREET.items() if k != "geometry"}, "streets without their nodes"),
     ],
