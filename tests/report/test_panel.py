@@ -15,7 +15,7 @@ def test_the_headline_gives_the_account_and_its_assumption_in_words(reader):
     figures = reader.text("#figures")
     assert "Time saved15 s a trip" in figures
     assert "Distance added40 m a trip2.0% more" in figures
-    assert "61% of trips get faster, 17% slower" in figures
+    assert "Trips that get faster61%17% get slower" in figures
     assert "The worst detour1 min 35 s" in figures
     assert "residential streets rises by 7.0%" in reader.text("#residential-note")
     assert "by more than 16%. It breaks even at α = 0.84" in reader.text("#break-even")
@@ -101,8 +101,8 @@ def test_a_plan_with_no_changes_says_so_and_every_view_still_works(read):
         assert reader.page.locator(section).is_hidden()
     for view in reader.page.locator("#views button").all():
         view.click()
-    reader.click((0, 0))
-    reader.click((1000, 1000))
+    reader.click((200, 200))
+    reader.click((600, 600))
     assert reader.text(".verdict") == "No change"
 
 

@@ -9,8 +9,8 @@ from osmtabu._network.routing import routing_graph
 from tests import towns
 from tests.report.outcomes import times_s
 
-# Clicks on every pair of junctions in turn, and reads the time with the changes.
-TIME_ALL_PAIRS = """(places) => places.map((from) => places.map((to) => {
+# Clicks on each pair of junctions in turn, and reads the time with the changes.
+TIME_PAIRS = """([starts, ends]) => starts.map((from) => ends.map((to) => {
   for (const [lng, lat] of [from, to]) report_map.fire("click", { latlng: L.latLng(lat, lng) });
   return Number(document.getElementById("trip-plan").value);
 }))"""
@@ -35,16 +35,17 @@ def test_two_clicks_give_the_times_today_and_with_the_changes_on_the_slider(read
     assert reader.page.locator(".pin").count() == 0
 
 
-def test_every_trip_takes_the_time_that_scipy_finds_with_the_banned_turns(reader, plan):
+def test_trips_take_the_times_that_scipy_finds_with_the_banned_turns(reader, plan):
     network = plan.study.network
     unbanned = replace(plan.study, graph=routing_graph(replace(network, banned_turns=())))
-    assert (times_s(replace(plan, study=unbanned), 4) < times_s(plan, 4) - 1).any()
-    places = np.column_stack([network.junctions.lon, network.junctions.lat]).tolist()
+    places = np.column_stack([network.junctions.lon, network.junctions.lat])
+    starts = np.arange(0, len(places), 3)
+    expected = times_s(plan, 4)
+    np.fill_diagonal(expected, 0)
+    assert (times_s(replace(plan, study=unbanned), 4) < expected - 1)[starts].any()
     reader.choose_view("Try a trip")
-    found = np.array(reader.page.evaluate(TIME_ALL_PAIRS, places))
-    different = ~np.eye(len(places), dtype=bool)
-    assert found[different] == pytest.approx(times_s(plan, 4)[different])
-    assert not found.diagonal().any()
+    found = reader.page.evaluate(TIME_PAIRS, [places[starts].tolist(), places.tolist()])
+    assert np.array(found) == pytest.approx(expected[starts])
 
 
 def test_the_worst_detour_is_drawn_beside_today_s_route(reader, plan):

@@ -94,7 +94,7 @@ class Stage {
   explain(content, point, selection, options) {
     const size = this.map.getSize();
     const width = Math.min(290, size.x - 90);
-    const popup = L.popup({ minWidth: width, maxWidth: width, maxHeight: size.y * 0.5, ...options });
+    const popup = L.popup({ minWidth: width, maxWidth: width, maxHeight: size.y * 0.5, offset: [0, 0], ...options });
     popup.setLatLng(toLatLng(point)).setContent(content).openOn(this.map);
     this.store.set({ selection });
     announce(content.innerText);
@@ -127,11 +127,11 @@ class Stage {
     const reach = Math.max(top.x - whole.left, whole.right - top.x);
     const narrow = this.map.getSize().x < 2 * offsetWidth;
     const extra = narrow ? [{ x: top.x - reach, y: top.y }, { x: top.x + reach, y: top.y }] : [];
-    this.show(boundsOfPoints([...whole.points, ...extra]), { top: offsetHeight + 30, sides: narrow ? 24 : offsetWidth / 2 + 10 });
+    this.show(boundsOfPoints([...whole.points, ...extra]), { top: offsetHeight + 36, sides: narrow ? 24 : offsetWidth / 2 + 10 });
   }
 
   show(bounds, { top = 40, sides = 40 } = {}) {
-    this.map.getContainer().parentElement.scrollIntoView({ block: "nearest" });
+    revealStage();
     this.map.fitBounds(bounds, {
       paddingTopLeft: [Math.max(sides, this.keySize().x + 20), top],
       paddingBottomRight: [sides, 40],
@@ -160,9 +160,17 @@ class Stage {
   }
 }
 
+/** On a phone the page scrolls, and the map or its key may be out of sight. */
+function revealStage() {
+  byId("map").parentElement.scrollIntoView({ block: "nearest" });
+}
+
 function offerViews(views, store) {
   for (const [name, { label }] of Object.entries(views)) {
-    const choice = button("", () => store.set({ view: name }), label);
+    const choice = button("", () => {
+      store.set({ view: name });
+      revealStage();
+    }, label);
     byId("views").append(choice);
     store.watch(["view"], ({ view }) => choice.setAttribute("aria-pressed", view === name));
   }

@@ -1,14 +1,20 @@
 // The base map: the study area, and every street in grey, weighted by its class.
 
-/** By tier. A street is as wide as `metres` on the ground, but never thinner than `pixels`. */
+/**
+ * By tier. A street is as wide as `metres` on the ground, but never thinner than `pixels`.
+ * Close up it is `pale`, because a wide dark street would drown the changes.
+ */
 const STREET_STYLES = [
-  { colour: "#a9a59a", metres: 13, pixels: 2 },
-  { colour: "#b0aca2", metres: 12, pixels: 1.9 },
-  { colour: "#b8b4aa", metres: 11, pixels: 1.6 },
-  { colour: "#c3bfb5", metres: 9, pixels: 1.2 },
-  { colour: "#d0cdc4", metres: 6.5, pixels: 0.9 },
+  { colour: "#a9a59a", pale: "#c6c2b8", metres: 10, pixels: 2 },
+  { colour: "#b0aca2", pale: "#cbc7be", metres: 9.5, pixels: 1.9 },
+  { colour: "#b8b4aa", pale: "#d0ccc3", metres: 9, pixels: 1.6 },
+  { colour: "#c3bfb5", pale: "#d5d2ca", metres: 7.5, pixels: 1.2 },
+  { colour: "#d0cdc4", pale: "#dedbd4", metres: 5.5, pixels: 0.9 },
 ];
-const ONE_WAY_COLOUR = "#555b66";
+const ONE_WAY_COLOUR = "#646a75";
+
+/** Close up, there is room for every arrow and every number. */
+const isCloseUp = (painter) => painter.metresPerPixel < 4.5;
 
 function streetWidth(painter, tier) {
   const { metres, pixels } = STREET_STYLES[tier];
@@ -35,17 +41,16 @@ function paintStreets(painter, segments, colour, extraWidth = 0) {
   const byTier = groupBy(segments, ({ tier }) => tier);
   for (let tier = LOCAL_TIER; tier >= 0; tier--) {
     const width = streetWidth(painter, tier) + extraWidth;
-    painter.stroke(linesOf(byTier.get(tier) ?? []), colour ?? STREET_STYLES[tier].colour, width);
+    painter.stroke(linesOf(byTier.get(tier) ?? []), colour ?? STREET_STYLES[tier][isCloseUp(painter) ? "pale" : "colour"], width);
   }
 }
 
-/** Small arrows on those one-way segments that are long enough on screen to hold one. */
-function paintOneWayArrows(painter, segments, built, shortestPx = 26) {
-  const style = { colour: ONE_WAY_COLOUR, size: boldWidth(painter, 5.5), spacing: 130 };
+/** Small arrows on those of today's one-way segments that are long enough on screen to hold one. */
+function paintOneWayArrows(painter, segments, shortestPx) {
+  const style = { colour: ONE_WAY_COLOUR, size: Math.min(boldWidth(painter, 5.5), 9), spacing: 130 };
   for (const segment of segments) {
-    const state = stateOf(segment, built);
-    if (state !== "two_way" && segment.length_m >= shortestPx * painter.metresPerPixel) {
-      painter.arrows(lineAlong(segment, state), style);
+    if (segment.today !== "two_way" && segment.length_m >= shortestPx * painter.metresPerPixel) {
+      painter.arrows(lineAlong(segment, segment.today), style);
     }
   }
 }

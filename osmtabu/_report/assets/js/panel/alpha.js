@@ -45,7 +45,7 @@ function alphaChart({ account, alpha, saving }, description) {
     breakEven !== null && [chart.dot("dot hollow", breakEven, 0), callout(breakEven, 0, "Break-even", false)],
     chart.dot("dot", alpha, saving),
     callout(alpha, saving, `Assumed: ${savesOrCosts(saving)} ${percent(saving)}`, true),
-    ticks.map((tick) => chart.below(1, tick, tick === ticks[0] ? `α = ${tick}` : String(tick))),
+    ticks.map((tick) => (tick === ticks[0] ? chart.below(1, tick, `α = ${tick}`, "start") : chart.below(1, tick, String(tick)))),
     chart.below(2, chart.first, "← One-way is much faster", "start"),
     chart.below(2, chart.last, chart.last < 1 ? "Little faster →" : "No faster →", "end"));
 }

@@ -40,13 +40,12 @@ function figures(account, showWorstTrip) {
   const anyLoss = worst_detour_between && worst_detour_s > 0;
   return [
     figure(saved_s < 0 ? "Time lost" : "Time saved", `${duration(saved_s)} a trip`,
-      `The average trip takes ${duration(account.total_today_s / trips)} today.`),
+      `On average, out of ${duration(account.total_today_s / trips)}.`),
     figure(added_m < 0 ? "Distance saved" : "Distance added", `${distance(added_m)} a trip`,
       `${percent(growth(account.distance_today_m, account.distance_plan_m))} ${added_m < 0 ? "less" : "more"} driving in all.`),
-    figure("Who gains and who loses", `${percent(gaining_percent)} gain`,
+    figure("Trips that get faster", percent(gaining_percent),
       html("div", { class: "shares" }, share("gain", gaining_percent), share("loss", losing_percent)),
-      html("span", { class: "gain" }, `${percent(gaining_percent)} of trips get faster`), ", ",
-      html("span", { class: "loss" }, `${percent(losing_percent)} slower`), "."),
+      html("span", { class: "loss" }, `${percent(losing_percent)} get slower.`)),
     anyLoss
       ? figure("The worst detour", duration(worst_detour_s), "No trip loses more. ", button("link", showWorstTrip, "See that trip"))
       : figure("The worst detour", "None", "No trip gets slower."),

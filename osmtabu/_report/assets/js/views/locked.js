@@ -28,7 +28,7 @@ function lockedView(study, store) {
     },
 
     key: () => ({
-      title: "Streets that must stay as they are",
+      title: "Locked streets, and why",
       body: reasons.length
         ? [entries(reasons.map(reasonButton)), hint("Choose a reason to see it alone.")]
         : aside("No street is locked."),

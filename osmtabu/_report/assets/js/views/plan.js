@@ -1,9 +1,7 @@
 // The streets with the changes built, and as they are today.
 
-/** Arrows on unchanged one-way streets appear once a pixel covers fewer metres than this. */
-const CLOSE_METRES_PER_PIXEL = 5;
-
 const TWO_WAY_STYLE = { colour: STREET_STYLES[3].colour, arrow: false };
+const ONE_WAY_TODAY = "#8791a3";
 
 function planView(study, { state }) {
   return {
@@ -14,7 +12,7 @@ function planView(study, { state }) {
       const others = study.changes.slice(0, state.built).filter((change) => change !== chosen);
       const changes = chosen ? [chosen, ...others] : others;
       const stretches = painter.inView(stretchesOf(changes));
-      const isClose = painter.metresPerPixel < CLOSE_METRES_PER_PIXEL;
+      const isClose = isCloseUp(painter);
       // Few numbers on a map of the whole town, or they would hide it.
       const badges = placeBadges(painter, changes, isClose ? Infinity : painter.metresPerPixel < 20 ? 15 : 8);
       paintStretches(painter, stretches);
@@ -22,7 +20,7 @@ function planView(study, { state }) {
       labeller.nameStretches(stretches);
       if (!isClose) return;
       const unchanged = segments.filter((segment) => !isBuilt(segment, state.built) && segment.rank !== chosen?.rank);
-      paintOneWayArrows(painter, unchanged, 0, 36);
+      paintOneWayArrows(painter, unchanged, 36);
     },
 
     key() {
@@ -48,15 +46,15 @@ function todayView({ network }) {
 
     paint({ painter, segments }) {
       const oneWay = segments.filter(isOneWay);
-      paintStreets(painter, oneWay, "#8791a3");
-      paintOneWayArrows(painter, oneWay, 0);
+      paintStreets(painter, oneWay, ONE_WAY_TODAY);
+      paintOneWayArrows(painter, oneWay, 26);
     },
 
     key: () => ({
       title: "The streets today",
       body: [
         entries(
-          entry({ colour: ONE_WAY_COLOUR, lineColour: "#8791a3" }, "One-way", distance(oneWay_m)),
+          entry({ colour: ONE_WAY_COLOUR, lineColour: ONE_WAY_TODAY }, "One-way", distance(oneWay_m)),
           entry(TWO_WAY_STYLE, "Two-way", distance(lengthOf(network.segments) - oneWay_m))),
         aside("Each side of a divided road counts as one-way."),
       ],
