@@ -42,4 +42,6 @@ def _segment_trips(study: Study, arc_trips: Floats) -> Floats:
     """Add up each segment's arcs: one each way, and more where turns are banned."""
     heading = study.graph.heading
     driven = heading != FIXED
-    return np.bincount(heading[driven] >> 1, arc_trips[driven], len(study.network.segments))
+    trips = np.zeros(len(study.network.segments))
+    np.add.at(trips, heading[driven] >> 1, arc_trips[driven])
+    return trips

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import geopandas as gpd
 import pandas as pd
@@ -14,7 +14,7 @@ from osmtabu._arrays import BACKWARD, FORWARD, TWO_WAY
 from osmtabu._errors import InputError
 from osmtabu._formats.vector import read_vector, split_layer, to_wgs84, vector_layers
 
-SchemeSource = str | os.PathLike[str] | gpd.GeoDataFrame
+SchemeSource: TypeAlias = str | os.PathLike[str] | gpd.GeoDataFrame
 
 _STATES = {"twoway": TWO_WAY, "forward": FORWARD, "backward": BACKWARD}
 _COLUMNS = ("id", "name", "plan", "today", "kind", "segment_id")

@@ -43,7 +43,7 @@ def check_connected(atlas: Atlas, study: Study, plan: States, source: str) -> No
     changed = (plan != segments.today) & (plan != TWO_WAY)
     at_edge = changed & (cut_off[segments.tail] != cut_off[segments.head])
     # Behind a banned turn, the change to blame need not touch the part that it cuts off.
-    suspects = np.flatnonzero(at_edge if at_edge.any() else changed)
+    suspects = np.flatnonzero(at_edge if at_edge.any() else changed).tolist()
     raise InputError(
         f"{source} cuts streets off, so it cannot be scored: there is {'; and '.join(troubles)}. "
         f"Look again at {listed(map(atlas.street_at, suspects))}."
@@ -73,7 +73,7 @@ def _cut_off(study: Study, plan: States) -> tuple[Bools, Bools]:
 def _streets_among(atlas: Atlas, junctions: Bools) -> str:
     """Name the streets between some junctions, and any junction that stands alone."""
     tail, head = atlas.segments.tail, atlas.segments.head
-    among = np.flatnonzero(junctions[tail] & junctions[head])
+    among = np.flatnonzero(junctions[tail] & junctions[head]).tolist()
     alone = np.setdiff1d(np.flatnonzero(junctions), [tail[among], head[among]])
     named = sorted(among, key=lambda segment: not atlas.segments.name[segment])
     names = [*map(atlas.street_at, named), *map(atlas.junction_name, alone)]
@@ -82,7 +82,7 @@ def _streets_among(atlas: Atlas, junctions: Bools) -> str:
 
 def _metres_by_street(atlas: Atlas, marked: Bools) -> dict[str, float]:
     metres: dict[str, float] = defaultdict(float)
-    for segment in np.flatnonzero(marked):
+    for segment in np.flatnonzero(marked).tolist():
         metres[atlas.street_at(segment)] += atlas.segments.length_m[segment]
     return metres
 
