@@ -2,7 +2,7 @@
 
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -139,10 +139,10 @@ class _Extract:
 
     def _objects(self, kinds: Any, handlers: list[Any]) -> Iterator[Any]:
         with osmium.io.Reader(self._file, kinds) as reader:
-            for item in osmium.OsmFileIterator(reader, *handlers):
-                if item.visible and not (
-                    self.deleted and (item.type_str(), item.id) in self.deleted
-                ):
+            items: Iterable[Any] = osmium.OsmFileIterator(reader, *handlers)
+            for item in items:
+                deleted = self.deleted and (item.type_str(), item.id) in self.deleted
+                if item.visible and not deleted:
                     yield item
 
     def _read_nodes_and_multipolygons(self, handlers: list[Any]) -> None:
