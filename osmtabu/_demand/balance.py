@@ -1,7 +1,7 @@
 """Furness balancing: scale the gravity model until it meets both margins.
 
 A network whose travel times fit in memory is balanced outright. A larger one is first balanced
-with one origin standing for each group of neighbours, which leaves so little error that two or
+with one origin standing for each group of neighbours, which leaves so little error that one to
 three passes over all origins remove it.
 """
 
@@ -26,7 +26,7 @@ TIMES_IN_MEMORY = 32_000_000
 
 _TOLERANCE = 1e-4
 _MOST_ROUNDS = 200
-_PASS_TOLERANCE = 2e-3
+_PASS_TOLERANCE = 4e-3
 _MOST_PASSES = 3
 _LEAST_PULL = 1e-12
 _STEEPEST_PER_MEAN_TRIP = 50.0

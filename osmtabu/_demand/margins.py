@@ -18,7 +18,7 @@ FROM_HOME, TO_HOME, INBOUND, OUTBOUND = range(4)
 
 _TRIPS_PER_LANE = 3000.0
 _THROUGH_SHARE = 0.3
-_MOST_EXTERNAL_SHARE = 0.5
+_MOST_EXTERNAL_SHARE = 1 / 3
 """Of a junction's own trips. A small town beside a motorway cannot take all that it carries."""
 _CROSS_USE = 0.1
 """Some trips are visits to a home, and some start at work."""

@@ -77,8 +77,7 @@ def _by_coordinates(
     if np.count_nonzero(swapped >= 0) > np.count_nonzero(positions >= 0):
         why += ". Latitude and longitude seem to be swapped"
     elif not in_degrees.any():
-        entry = "the coordinates are not longitude and latitude in degrees (WGS 84)"
-        raise table.error(0, entry)
+        raise table.error(0, "the coordinates are not longitude and latitude in degrees (WGS 84)")
     return _at_junctions("coordinates", positions, len(junctions), why)
 
 

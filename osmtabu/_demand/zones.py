@@ -12,7 +12,7 @@ import shapely
 from scipy.sparse import csr_array, diags_array
 from scipy.spatial import KDTree
 
-from osmtabu._arrays import Floats, Ints
+from osmtabu._arrays import Bools, Floats, Ints
 from osmtabu._demand.model import LandUse
 from osmtabu._demand.zone_file import JOBS, POPULATION, ZoneFile
 from osmtabu._errors import InputError
@@ -117,7 +117,7 @@ def share_in_model(amounts: Floats, room: Floats, cover: Floats) -> Floats:
 
 
 def zone_land_use(
-    zones: Zones, estimate: LandUse, inside: Any, settings: DemandSettings, reporter: Reporter
+    zones: Zones, estimate: LandUse, inside: Bools, settings: DemandSettings, reporter: Reporter
 ) -> tuple[LandUse, dict[str, Any]]:
     """Return the zones' people at each junction. The estimate fills in what they leave out."""
     file = zones.file

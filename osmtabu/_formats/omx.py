@@ -87,11 +87,7 @@ def read_omx(path: Path, matrix: str | None = None, known: Collection[str] = ())
     return OmxMatrix(path, name, labels)
 
 
-def write_omx(
-    path: Path,
-    nodes: Ints,
-    blocks: Iterable[tuple[Ints, Floats]],
-) -> None:
+def write_omx(path: Path, nodes: Ints, blocks: Iterable[tuple[Ints, Floats]]) -> None:
     """Write the matrix ``trips`` and the lookup ``node``.
 
     Each block is some origins and their trips as ``[destination, origin]``, the layout that

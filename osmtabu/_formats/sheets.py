@@ -188,11 +188,21 @@ def _workbook_sheets(path: Path, data: bytes) -> list[Sheet]:
 def _workbook_rows(path: Path, page: Any) -> Iterator[Row]:
     page.reset_dimensions()  # Some programs state a wrong size, which would cut the table short.
     try:
-        for line, values in enumerate(page.iter_rows(values_only=True), start=1):
+        for line, values in enumerate(_quietly(page.iter_rows(values_only=True)), start=1):
             if filled := _without_empty_end([_cell_text(value) for value in values]):
                 yield line, filled
     except Exception as error:
         raise _damaged(path) from error
+
+
+def _quietly(rows: Iterator[Any]) -> Iterator[Any]:
+    """Hide openpyxl's warnings about the formatting that it skips, but not the caller's own."""
+    while True:
+        with warnings.catch_warnings(action="ignore"):
+            row = next(rows, None)
+        if row is None:
+            return
+        yield row
 
 
 def _cell_text(value: object) -> str:

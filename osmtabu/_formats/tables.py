@@ -271,8 +271,7 @@ def _picked_cells(header: Header, lines: "array[int]") -> Iterator[list[str]]:
             )
         if len(lines) * len(positions) > MAX_CELLS:
             raise InputError(f"{sheet.source} has more than {MAX_CELLS:,} cells, the limit.")
-        cells += [""] * (header.width - len(cells))
-        picked = [cells[position] for position in positions]
+        picked = [cells[position] if position < len(cells) else "" for position in positions]
         if any(picked):
             lines.append(line)
             yield picked

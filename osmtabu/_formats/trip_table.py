@@ -1,5 +1,6 @@
 """A user's trips, from OMX or from a CSV or xlsx file that holds a list or a square matrix."""
 
+import math
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ import numpy as np
 
 from osmtabu._arrays import Floats, Ints
 from osmtabu._errors import InputError
-from osmtabu._formats.numerals import as_label
+from osmtabu._formats.numerals import as_label, parse_number
 from osmtabu._formats.omx import OmxMatrix, is_omx, read_omx
 from osmtabu._formats.sheets import Sheet, read_sheets
 from osmtabu._formats.tables import (
@@ -130,6 +131,9 @@ def _find_matrix(sheet: Sheet) -> Header | None:
     for index, (line, cells) in enumerate(rows[:-1]):
         below = [row for _, row in rows[index + 1 :]]
         side = next(position for position, cell in enumerate(below[0]) if cell)
+        corner = "".join(cells[side : side + 1])
+        if not math.isnan(parse_number(corner)) and (index or corner != "0"):
+            continue  # A row of a list whose header is missing or unknown.
         top = [(as_label(cell), at) for at, cell in enumerate(cells) if at > side and cell]
         top = [(label, at) for label, at in top if label and not is_total(label)]
         positions = dict(top)

@@ -87,7 +87,7 @@ def test_gateways_bring_trips_in_and_out_and_across(network):
 
 def test_a_village_is_not_swamped_by_its_main_road():
     village = with_gateways(grid(3, 3).network(), {(0, 0): 4, (200, 200): 4})
-    assert build(village).facts["in_or_out_percent"] < 65
+    assert build(village).facts["in_or_out_percent"] <= 50
 
 
 def test_a_single_street_has_trips_both_ways():

@@ -66,7 +66,8 @@ def test_matrix_names_a_column_or_a_sheet(tmp_path):
         (",1,2\n1,0,5\n2,1,0\n1,2,2\n", "row 4: there is already a row for '1'"),
         (",1,2,2\n1,0,5,1\n2,1,0,1\n", "two columns are named '2'"),
         (",1,2,3\n1,0,5,1\n2,1,0,1\n3,4", "row 4: .* cut short"),
-        ("1,2,5\n2,1,7\n3,1,4\n", "no column 'origin'"),
+        ("1,2,3\n2,1,7\n3,1,4\n", "no column 'origin'"),
+        ("origin,destination,cars\n1,2,3\n2,1,7\n3,1,4\n", "no column 'trips'"),
         ("origin,destination,trips\n1,,5\n", "row 2: column 'destination' is empty"),
     ],
 )
