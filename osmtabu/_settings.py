@@ -122,7 +122,7 @@ class DemandSettings:
         check_needs("--zones", self.zones, columns)
         check_needs("--demand", self.demand, {"--matrix": self.matrix})
         check_number("--total-trips", self.total_trips, at_most=1e12)
-        check_number("--deterrence", self.deterrence_per_min, zero=True)
+        check_number("--deterrence", self.deterrence_per_min, zero=True, at_most=5)
         check_number("--mean-trip", self.mean_trip_min)
         check_one_of(
             {

@@ -35,12 +35,13 @@ def build_demand(
     land_use, mapped = estimate_land_use(network, places)
     zones = read_zones(settings.zones, junctions, land_use) if settings.zones else None
     facts: dict[str, Any]
+    zone_facts: dict[str, Any] = {}
     if path := settings.demand:
         trips, facts = planner_trips(path, junctions, land_use, zones, today, settings, reporter)
         description = f"The trips of {path.name}, placed by {facts['placed_by']}."
         facts = {"source": "table", "description": description, **facts}
     else:
-        basis, zone_facts = _map_basis(mapped), {}
+        basis = _map_basis(mapped)
         if zones:
             basis = f"the zones of {zones.file.path.name}"
             land_use, zone_facts = zone_land_use(

@@ -44,4 +44,4 @@ def frontage_land_use(network: StreetNetwork) -> LandUse:
 def at_junctions(network: StreetNetwork, by_segment: Floats) -> Floats:
     """Give half of each segment's amount to each of its ends."""
     ends = np.concatenate([network.segments.tail, network.segments.head])
-    return np.bincount(ends, np.tile(by_segment / 2, 2), len(network.junctions))
+    return np.bincount(ends, np.tile(by_segment / 2, 2), len(network.junctions)).astype(float)

@@ -101,8 +101,8 @@ def _by_zone(
     table: TripTable, keys: list[str], zones: Zones, zone_keys: list[str], land_use: LandUse
 ) -> Sites:
     rows_of: dict[str, list[int]] = {}
-    for row, key in enumerate(zone_keys):
-        rows_of.setdefault(key, []).append(row)  # A zone may be drawn as several shapes.
+    for shape, key in enumerate(zone_keys):
+        rows_of.setdefault(key, []).append(shape)  # A zone may be drawn as several shapes.
     pairs = [(site, row) for site, key in enumerate(keys) for row in rows_of.get(key, ())]
     site, row = np.array(pairs, np.int64).reshape(-1, 2).T
     shapes = csr_array((np.ones(len(site)), (site, row)), (len(keys), len(zone_keys)))

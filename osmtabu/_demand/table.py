@@ -19,11 +19,12 @@ from osmtabu._formats.trip_table import TripTable, read_trips
 from osmtabu._network.model import Junctions
 from osmtabu._progress import Reporter
 from osmtabu._settings import DemandSettings
-from osmtabu._solver.problem import Trips
+from osmtabu._solver.problem import MatrixTrips, Trips
 from osmtabu._solver.trips import SparseTrips
 
-NODES_IN_MEMORY = 4000
+JUNCTIONS_IN_MEMORY = 10_000
 
+_ROWS_AT_ONCE = 256
 _MOST_UNPLACED = 0.2
 _MOST_TRIPS = 1e15
 _FEW_JUNCTIONS = 0.2
@@ -59,12 +60,12 @@ def planner_trips(
     reporter: Reporter,
 ) -> tuple[Trips, dict[str, Any]]:
     """Return the trips of the ``--demand`` file between junctions, and their facts."""
-    known = {*map(str, junctions.osm_id.tolist()), *(zones.file.labels() if zones else ())}
-    trips: Trips
-    if stored := _large_node_matrix(path, settings.matrix, known, junctions):
+    zone_ids = zones.file.labels() if zones else set()
+    known = zone_ids.union(map(str, junctions.osm_id.tolist()))
+    if stored := _node_matrix(path, settings, known, junctions, zone_ids):
         tally = _tally_stored(*stored)
         scale = _check(path, tally, settings.total_trips, reporter)
-        trips = replace(_stored_trips(*stored, len(junctions)), scale=scale)
+        trips = _stored_trips(*stored, len(junctions), scale)
     else:
         table = read_trips(
             path,
@@ -131,21 +132,28 @@ def _junction_trips(between: csr_array, sites: Sites) -> Trips:
     return SparseTrips(csr_array(by_junction @ between @ sites.shares, dtype=np.float32))
 
 
-def _large_node_matrix(
-    path: Path, name: str | None, known: set[str], junctions: Junctions
+def _node_matrix(
+    path: Path, settings: DemandSettings, known: set[str], junctions: Junctions, zone_ids: set[str]
 ) -> tuple[OmxMatrix, Ints] | None:
-    """Return a matrix that is best left on disk, with the junction of each of its rows."""
-    if not is_omx(path):
+    """Return an OMX matrix by node, with the junction of each row. As a list it would be huge."""
+    if not is_omx(path) or settings.zone_column:
         return None
-    matrix = read_omx(path, name, known)
+    matrix = read_omx(path, settings.matrix, known)
     positions = node_positions(matrix.labels, junctions)
-    return (matrix, positions) if np.count_nonzero(positions >= 0) > NODES_IN_MEMORY else None
+    by_node = np.count_nonzero(positions >= 0) > len(zone_ids.intersection(matrix.labels))
+    return (matrix, positions) if by_node else None
 
 
-def _stored_trips(matrix: OmxMatrix, positions: Ints, junction_count: int) -> StoredTrips:
-    row_of = np.full(junction_count, -1)
+def _stored_trips(matrix: OmxMatrix, positions: Ints, size: int, scale: float) -> Trips:
+    row_of = np.full(size, -1)
     row_of[positions[positions >= 0]] = np.flatnonzero(positions >= 0)
-    return StoredTrips(replace(matrix, path=matrix.path.resolve()), row_of)
+    stored = StoredTrips(replace(matrix, path=matrix.path.resolve()), row_of, scale)
+    if size > JUNCTIONS_IN_MEMORY:
+        return stored
+    trips = np.empty((size, size), np.float32)
+    for origins in np.array_split(np.arange(size), 1 + size // _ROWS_AT_ONCE):
+        trips[origins] = stored.read(origins).T
+    return MatrixTrips(trips)
 
 
 def _tally_stored(matrix: OmxMatrix, positions: Ints) -> Tally:
@@ -155,7 +163,7 @@ def _tally_stored(matrix: OmxMatrix, positions: Ints) -> Tally:
         in_file += trips.sum()
         unplaced += trips.sum(where=missing[rows, None] | missing)
         same_junction += trips[np.arange(len(rows)), rows].sum(where=~missing[rows])
-    example = f"{matrix.labels[np.argmax(missing)]!r} is no junction of the network"
+    example = f"{matrix.labels[int(np.argmax(missing))]!r} is no junction of the network"
     return Tally("node", in_file, unplaced, example, 0.0, same_junction)
 
 

@@ -32,10 +32,14 @@ class StoredTrips:
     matrix: OmxMatrix
     row_of: Ints
     """The row of each junction in the matrix, or -1."""
-    scale: float = 1.0
+    scale: float
 
     def leaving(self, origins: Ints, today: Floats) -> Floats:
         """Return the trips from some junctions to every junction, as ``[destination, origin]``."""
+        return self.read(origins)
+
+    def read(self, origins: Ints) -> Floats:
+        """Return the same, which does not depend on the travel times."""
         trips = np.zeros((len(self.row_of), len(origins)), np.float32)
         ends, lanes = np.flatnonzero(self.row_of >= 0), np.flatnonzero(self.row_of[origins] >= 0)
         if len(lanes):

@@ -63,7 +63,7 @@ class ZoneFile:
             counts = values.to_numpy(float, na_value=np.nan, copy=True)
         else:
             counts = self._parsed(column, decimal)
-        for row in np.flatnonzero((counts < 0) | np.isinf(counts)):
+        for row in np.flatnonzero((counts < 0) | np.isinf(counts)).tolist():
             raise self._cell_error(row, column, f"{counts[row]:g} is not a count of people")
         return counts
 

@@ -62,7 +62,10 @@ def _overlay(degrees: Any, lon: Floats, lat: Floats) -> tuple[Ints, Ints, Floats
     projection = Projection(lon, lat)
     xy = projection.xy(lon, lat)
     points = shapely.points(xy)
-    shapes = shapely.make_valid(projection.to_metres(degrees))
+    # A shape on the far side of the globe would be projected inside out, and hold everything.
+    region = shapely.box(lon.min() - 1, lat.min() - 1, lon.max() + 1, lat.max() + 1)
+    nearby = shapely.intersects(shapely.envelope(degrees), region)
+    shapes = shapely.make_valid(projection.to_metres(np.where(nearby, degrees, None)))
     shapes[shapely.is_empty(shapes)] = None
     reached = shapely.buffer(shapely.convex_hull(shapely.multipoints(xy)), _REACH_M)
     area_m2 = shapely.area(shapes)
@@ -113,7 +116,7 @@ def share_in_model(amounts: Floats, room: Floats, cover: Floats) -> Floats:
     whole = relative >= _NEARLY_WHOLE
     density = amounts[whole].sum() / max(room[whole].sum(), 1e-9)
     held = np.divide(density * room, amounts, out=np.ones(len(room)), where=amounts > 0)
-    return served * np.where(whole, 1.0, np.clip(held, relative, 1))
+    return np.where(whole | ~served, served, np.clip(held, relative, 1))
 
 
 def zone_land_use(

@@ -110,9 +110,9 @@ def test_trips_that_cannot_be_used_are_refused(network, csv, header, row, messag
         build(network, demand=csv(header, row))
 
 
-@pytest.mark.parametrize("nodes_in_memory", [1000, 10])
-def test_saved_demand_is_read_back_exactly(network, tmp_path, monkeypatch, nodes_in_memory):
-    monkeypatch.setattr(table, "NODES_IN_MEMORY", nodes_in_memory)
+@pytest.mark.parametrize("in_memory", [1000, 10])
+def test_saved_demand_is_read_back_exactly(network, tmp_path, monkeypatch, in_memory):
+    monkeypatch.setattr(table, "JUNCTIONS_IN_MEMORY", in_memory)
     gravity = build(network)
     order = np.random.default_rng(0).permutation(len(network.junctions))
     block = gravity.trips[np.ix_(order, order)].T
@@ -125,13 +125,21 @@ def test_saved_demand_is_read_back_exactly(network, tmp_path, monkeypatch, nodes
     assert not again.warnings
 
 
-def test_a_matrix_left_on_disk_is_counted_like_one_in_memory(network, tmp_path, monkeypatch):
+def test_a_matrix_by_node_is_counted_like_the_same_list(network, tmp_path, csv):
     nodes = np.append(network.junctions.osm_id[3:], 999)
-    trips = np.random.default_rng(0).random((len(nodes), len(nodes)))
-    write_omx(tmp_path / "d.omx", nodes, [(np.arange(len(nodes)), trips)])
-    in_memory = build(network, demand=tmp_path / "d.omx", total_trips=100)
-    monkeypatch.setattr(table, "NODES_IN_MEMORY", 10)
-    on_disk = build(network, demand=tmp_path / "d.omx", total_trips=100)
-    assert on_disk.facts == pytest.approx(in_memory.facts)
-    assert on_disk.facts["unplaced_trips"] > 0
-    assert np.allclose(on_disk.trips, in_memory.trips)
+    trips = np.random.default_rng(0).random((len(nodes), len(nodes)), np.float32).astype(float)
+    write_omx(tmp_path / "d.omx", nodes, [(np.arange(len(nodes)), trips.T)])
+    rows = [(nodes[start], nodes[end], value) for (start, end), value in np.ndenumerate(trips)]
+    matrix = build(network, demand=tmp_path / "d.omx", total_trips=100)
+    listed = build(network, demand=csv(BY_ID, *rows), total_trips=100)
+    assert {**matrix.facts, "description": ""} == pytest.approx({**listed.facts, "description": ""})
+    assert matrix.facts["unplaced_trips"] > 0
+    assert np.allclose(matrix.trips, listed.trips)
+
+
+def test_omx_ids_that_are_both_zones_and_nodes_are_zones(network, tmp_path):
+    zones = write_zones(tmp_path / "z.gpkg", HALVES, zone=[2, 3])
+    assert {2, 3} <= set(network.junctions.osm_id)
+    write_omx(tmp_path / "d.omx", np.array([2, 3]), [(np.arange(2), np.array([[1, 2], [3, 4]]))])
+    built = build(network, demand=tmp_path / "d.omx", zones=zones)
+    assert between_halves(network, built.trips) == pytest.approx(np.array([[1, 3], [2, 4]]))

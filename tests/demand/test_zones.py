@@ -88,6 +88,7 @@ def test_a_zone_within_one_block_uses_the_corners(network, tmp_path):
         (HALVES, ["5", "1,234"], r"row 2, .*--decimal"),
         (HALVES, [0, 0], "zero in every zone"),
         ([box(9000, 0, 9900, 900)], [5], "No zone .* lies on the street network"),
+        ([shapely.box(-171, -46, -169, -44)], [5], "No zone .* lies on the street network"),
         ([shapely.transform(HALVES[0], np.fliplr)], [5], "swapped"),
         ([HALVES[0].exterior], [5], "row 1 is a line"),
     ],
