@@ -87,6 +87,13 @@ class Painter {
     return { ...between(start, end, 0.5), angle: bearing(start, end), span: gap(start, end) };
   }
 
+  /** Keep whatever is placed from now on off these lines. */
+  protect(lines) {
+    for (const line of lines) {
+      for (let along = 0; along < line.length; along += CELL_PX / this.scale) this.space.occupy(this.pixel(line.at(along)));
+    }
+  }
+
   /** Draw with the origin moved to a place, and the x axis turned to its angle. */
   drawAt({ x, y, angle = 0 }, draw) {
     this.context.save();

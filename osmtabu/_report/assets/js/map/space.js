@@ -9,6 +9,12 @@ class Space {
     this.taken = new Uint8Array(this.columns * this.rows);
   }
 
+  /** Take the cell under a point, whether or not it is free. */
+  occupy({ x, y }) {
+    const [column, row] = [Math.floor(x / CELL_PX), Math.floor(y / CELL_PX)];
+    if (column >= 0 && column < this.columns) this.taken[row * this.columns + column] = 1;
+  }
+
   /** Take the squares around some points, if all of them are free and on the canvas. */
   claim(points, radius) {
     const cells = [];

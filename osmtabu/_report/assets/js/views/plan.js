@@ -18,6 +18,7 @@ function planView(study, { state }) {
       paintStretches(painter, stretches);
       for (const badge of badges) paintBadge(painter, badge);
       labeller.nameStretches(stretches);
+      painter.protect(linesOf(stretches));
       if (!isClose) return;
       const unchanged = segments.filter((segment) => !isBuilt(segment, state.built) && segment.rank !== chosen?.rank);
       paintOneWayArrows(painter, unchanged, 36);

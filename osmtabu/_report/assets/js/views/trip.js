@@ -42,6 +42,7 @@ function tripView(study, store, map) {
       painter.stroke([routes.plan.line], PLAN_ROUTE.lineColour, PLAN_ROUTE.width);
       painter.stroke([routes.today.line], TODAY_ROUTE.colour, TODAY_ROUTE.width, TODAY_ROUTE.dashes);
       painter.arrows(routes.plan.line, { colour: PLAN_ROUTE.colour, size: 14, spacing: 90 });
+      painter.protect(linesOf(Object.values(routes)));
     },
 
     key: () => ({
