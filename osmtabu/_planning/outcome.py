@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from osmtabu._arrays import Floats, Ints, States
+from osmtabu._arrays import Floats, Ints
 from osmtabu._demand.model import Demand
 from osmtabu._formats.json_text import plain_data
 from osmtabu._planning import summary
 from osmtabu._planning.account import draw_up
 from osmtabu._planning.atlas import Atlas
 from osmtabu._planning.describe import describe
-from osmtabu._planning.design import segment_problem
-from osmtabu._planning.model import Change, Outcome, Programme, Run, Study
+from osmtabu._planning.model import Change, Outcome, Programme, Study
+from osmtabu._planning.problems import segment_problem
+from osmtabu._planning.runs import run_move
 from osmtabu._planning.sampling import OriginSample, sample_origins, sample_size
 from osmtabu._planning.sensitivity import alpha_curve, savings_under
 from osmtabu._progress import Reporter
@@ -40,7 +41,7 @@ def assess(
         raise RuntimeError("The plan cuts streets off. This is a fault in osmtabu.")
 
     reporter.stage("Trying other values of alpha, and other demand")
-    moves = [_move(plan, runs) for runs in programme.ranks]
+    moves = [run_move(runs) for runs in programme.ranks]
     leading = moves[:_LEADING_RANKS]
     samples = [_sample(atlas, comparison.zone_trips, focus) for focus in (moves, leading)]
     curve = alpha_curve(problem, plan, samples[0], study.workers)
@@ -65,11 +66,6 @@ def assess(
     }
     fields |= {name: value for name, value in record.items() if name not in fields}
     return Outcome(study, plan, changes, account, plain_data(fields))
-
-
-def _move(plan: States, runs: Sequence[Run]) -> Ints:
-    segments = np.array([heading >> 1 for run in runs for heading in run.headings])
-    return (3 * segments + plan[segments]).astype(np.int32)
 
 
 def _sample(atlas: Atlas, trips: Floats, moves: Sequence[Ints]) -> OriginSample:

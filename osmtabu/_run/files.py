@@ -11,8 +11,8 @@ from osmtabu._formats.geopackage import write_geopackage
 from osmtabu._formats.omx import write_omx
 from osmtabu._formats.osmnx_graph import planned_graph
 from osmtabu._formats.spreadsheet import csv_text
-from osmtabu._planning.design import segment_problem
 from osmtabu._planning.model import Outcome, Study
+from osmtabu._planning.problems import segment_problem
 from osmtabu._report.page import render_page
 from osmtabu._run.record import repeat_study
 from osmtabu._run.settings import RunSettings

@@ -19,6 +19,7 @@ from osmtabu._result import Result
 from osmtabu._run.files import file_names, write_results
 from osmtabu._run.record import run_record
 from osmtabu._run.settings import RunSettings
+from osmtabu._solver.methods import check_size
 from osmtabu._sources.load import load_map
 
 _BYTES_PER_PAIR = 3
@@ -73,6 +74,7 @@ def _build_study(
     if settings.save_demand:
         check_room_for_demand(len(network.junctions), folder, reporter)
     graph, cores = routing_graph(network), settings.search.cores
+    check_size(graph, settings.search.method)
     demand = build_demand(
         network, graph, raw.places, settings.alpha, settings.demand, cores, reporter
     )

@@ -9,7 +9,6 @@ from osmtabu._arrays import BACKWARD, FORWARD, TWO_WAY, Ints, States
 from osmtabu._solver.lanes import UNREACHED
 from osmtabu._solver.problem import FIXED, Graph
 
-
 FAN = 4
 """Kernels take a node's arcs four at a time, which costs less than guessing where a loop ends."""
 

@@ -23,7 +23,7 @@ from osmtabu._solver.jit import kernel
 from osmtabu._solver.lanes import LANES
 from osmtabu._solver.moves import batch
 from osmtabu._solver.problem import Problem
-from osmtabu._solver.scoring import Core, apply_move, score_batch
+from osmtabu._solver.scoring import Core, make_move, score_batch
 from osmtabu._solver.sweep import Router, Sweep, impose_rules, total_cost, trip_blocks
 
 
@@ -74,13 +74,17 @@ class Evaluator:
         """Return one block of origins."""
         return Block(*(table[index] for table in self.core.blocks))
 
+    def first_scratch(self) -> Scratch:
+        """Return the working memory of the first thread."""
+        return Scratch(*(table[0] for table in self.core.scratch))
+
     def score(self, moves: Sequence[Ints]) -> Floats:
         """Return the change that each move alone would make, infinite where it is not valid."""
         return score_batch(self.core, *batch(moves))
 
     def apply(self, move: Ints) -> float:
         """Make a move, and return the change in the objective."""
-        delta = apply_move(self.core, np.ascontiguousarray(move, np.int32))
+        delta = make_move(self.core, np.ascontiguousarray(move, np.int32))[0]
         self.objective += delta
         return delta
 
@@ -93,7 +97,7 @@ class Evaluator:
         """Solve every block from nothing, and return the objective of the folded graph."""
         arcs, total = self.core.arcs, 0.0
         set_costs(arcs, self.core.scratch, ticks_under(arcs, self.states))
-        scratch = Scratch(*(table[0] for table in self.core.scratch))
+        scratch = self.first_scratch()
         for index, nodes in enumerate(self._origins):
             block = self.block(index)
             start_block(arcs, block, scratch, nodes)

@@ -28,12 +28,17 @@ def _compile(function: _Function, **options: bool) -> _Function:
 
 def compiled(function: _Function) -> _Function:
     """Compile a function that may allocate arrays."""
-    return _compile(function, cache=True)
+    return _compile(function, cache=True, no_cfunc_wrapper=True)
+
+
+def internal(function: _Function) -> _Function:
+    """The same, for one that only compiled code calls. It compiles much faster with no way in."""
+    return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 def threaded(function: _Function) -> _Function:
     """Compile a function with a ``prange`` loop."""
-    return _compile(function, cache=True, parallel=True)
+    return _compile(function, cache=True, no_cfunc_wrapper=True, parallel=True)
 
 
 def kernel(function: _Function) -> _Function:
@@ -42,7 +47,7 @@ def kernel(function: _Function) -> _Function:
     The counts are atomic: in an inner loop they cost more than the work, and threads fight for them.
     Only another kernel may call one that returns an array.
     """
-    return _compile(function, cache=True, _nrt=False)
+    return _compile(function, cache=True, no_cfunc_wrapper=True, _nrt=False)
 
 
 def inlined(function: _Function) -> _Function:

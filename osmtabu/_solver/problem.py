@@ -4,7 +4,7 @@ A *heading* is a street with a direction: ``2 * street`` forward, ``2 * street +
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -154,3 +154,17 @@ class Solution:
     """``all_pairs``, or ``districts`` where the network was searched piece by piece."""
     proven_optimal: bool = False
     lower_bound: float | None = None
+
+    def followed_by(self, later: "Solution") -> "Solution":
+        """Return a later search's solution, with the work and the history of both."""
+        steps = [
+            Step(self.iterations + iteration, self.seconds + seconds, *objectives)
+            for iteration, seconds, *objectives in later.history
+        ]
+        return replace(
+            later,
+            iterations=self.iterations + later.iterations,
+            evaluations=self.evaluations + later.evaluations,
+            seconds=self.seconds + later.seconds,
+            history=[*self.history, *steps],
+        )

@@ -87,13 +87,16 @@ def score_move(core: Core, move: Ints) -> float:
 
 
 @compiled
-def apply_move(core: Core, move: Ints) -> float:
-    """Make a move, valid or not, that changes no pinned street. Return the change."""
+def make_move(core: Core, move: Ints) -> tuple[float, bool, int]:
+    """Make a move, valid or not, that changes no pinned street.
+
+    Return the change in the objective, whether the move was valid, and the nodes touched.
+    """
     offsets = np.zeros(2, np.int64)
     offsets[1] = len(move)
     scores = score_blocks(core, offsets, move, every_block(core), np.bool_(True))
     _set_states(core, move)
-    return scores.change.sum() * core.unit
+    return scores.change.sum() * core.unit, scores.valid[0], scores.touched.sum()
 
 
 @compiled

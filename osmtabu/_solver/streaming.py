@@ -9,16 +9,16 @@ from osmtabu._arrays import Bools, Floats, Ints, States
 from osmtabu._solver.arcs import Arcs, ticks_under
 from osmtabu._solver.block import Block, Scratch, cost_street, mark_routes, try_move
 from osmtabu._solver.jit import compiled, kernel
-from osmtabu._solver.lanes import UNREACHED, below, equal, load, positive, splat
 from osmtabu._solver.moves import batch
 from osmtabu._solver.problem import Problem
 from osmtabu._solver.sweep import Router, Sweep, impose_rules
 
 
 class Effects(NamedTuple):
-    """For each move, its change in the objective and whether the network is valid after it.
+    """For each move, its change in the objective and whether it is valid.
 
-    Valid means a route for every trip, within the detour cap.
+    A valid move leaves each trip that it affects a route within the detour cap. So the network is
+    valid for as long as all the moves made are.
     """
 
     delta: Floats
@@ -70,13 +70,10 @@ def _take_moves(
 ) -> tuple[Floats, Bools]:
     mark_routes(arcs, block, scratch)
     change, valid = np.zeros(len(offsets) - 1), np.zeros(len(offsets) - 1, np.bool_)
-    sound = True
     for index in range(len(change)):
         move = codes[offsets[index] : offsets[index + 1]]
         change[index], valid[index], _ = try_move(arcs, block, scratch, move, states, index < made)
         if index < made:
-            # A move answers only for the nodes it touched, and an earlier fault may lie elsewhere.
-            sound = valid[index] = valid[index] and (sound or _is_valid(block))
             _set_states(arcs, scratch, move, states)
     return change, valid
 
@@ -86,14 +83,3 @@ def _set_states(arcs: Arcs, scratch: Scratch, move: Ints, states: Ints) -> None:
     for code in move:
         states[code // 3] = code % 3
         cost_street(arcs, scratch, code // 3, code % 3)
-
-
-@kernel
-def _is_valid(block: Block) -> bool:
-    broken = 0
-    for node in range(len(block.order)):
-        distance = load(block.distance, node)
-        broken |= equal(distance, splat(UNREACHED)) & positive(block.trips, node)
-        if len(block.limit) > 0:
-            broken |= below(load(block.limit, node), distance)
-    return broken == 0

@@ -135,6 +135,16 @@ def trip_blocks(
     return Sweep.of(problem, origins, workers).run(problem.today, visit)
 
 
+def total_today(problem: Problem, workers: int = 1) -> float:
+    """Return today's objective."""
+
+    def visit(router: Router) -> float:
+        router.load_today(problem.trips)
+        return router.total()
+
+    return sum(Sweep.of(problem, workers=workers).run(problem.today, visit))
+
+
 def impose_rules(
     block: Block, zones: Ints, lanes: Ints, graph: Graph, rules: Rules, scale: float
 ) -> None:

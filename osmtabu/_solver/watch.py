@@ -3,7 +3,7 @@
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from osmtabu._arrays import States
@@ -36,6 +36,14 @@ class Watch:
     def record(self, iteration: int, objective: float, best: float) -> None:
         """Add a point to the history."""
         self.history.append(Step(iteration, self.seconds, objective, best))
+
+    def include(self, steps: Iterable[Step], iterations: int, seconds: float, best: float) -> None:
+        """Add the history of a part of the search that began at this iteration, time and best."""
+        for step in steps:
+            when = max(seconds + step.seconds, self.history[-1].seconds if self.history else 0.0)
+            self.history.append(
+                Step(iterations + step.iteration, when, step.objective, min(best, step.best))
+            )
 
     def show(self, fraction: float, best: float, today: float) -> None:
         """Report the share of the work that is done, and the best objective beside today's."""

@@ -3,13 +3,13 @@
 from itertools import chain
 
 import numpy as np
-from osmtabu._planning.design import segment_problem
 
 from osmtabu._demand.build import build_demand
 from osmtabu._demand.model import Demand
 from osmtabu._network.routing import routing_graph
 from osmtabu._planning.model import Programme, Study
 from osmtabu._planning.outcome import assess
+from osmtabu._planning.problems import segment_problem
 from osmtabu._progress import Reporter
 from osmtabu._settings import DemandSettings
 from osmtabu._solver import reference

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from osmtabu._planning.design import segment_problem
 
 from osmtabu._planning import sampling
 from osmtabu._planning.model import Programme
 from osmtabu._planning.outcome import assess
+from osmtabu._planning.problems import segment_problem
 from osmtabu._progress import Reporter
 from osmtabu._solver import reference
 from osmtabu._solver.problem import MatrixTrips, Solution

@@ -1,0 +1,139 @@
+"""Search under the rules of a buildable plan, and rank what is found."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from osmtabu._arrays import States
+from osmtabu._network.corridors import find_streets
+from osmtabu._network.model import Street
+from osmtabu._planning.model import Programme, Run, Study
+from osmtabu._planning.problems import group, segment_problem
+from osmtabu._planning.ranking import Ranker
+from osmtabu._planning.runs import find_runs, nearest_runs, run_move
+from osmtabu._progress import Reporter
+from osmtabu._settings import RuleSettings, SearchSettings
+from osmtabu._solver.methods import search
+from osmtabu._solver.moves import moved
+from osmtabu._solver.problem import Problem, Solution
+from osmtabu._solver.sweep import total_today
+from osmtabu._solver.traps import build_guard
+
+_NOTHING = 1e-9
+"""A saving below this share of the total is rounding."""
+_SECOND_SEARCH = 0.5
+"""The share of the effort that goes into fitting a plan to a budget."""
+
+
+def default_min_saving_percent(junctions: int) -> float:
+    """Ask of a change a fifth of the travel that starts at one junction, and at most 0.05%."""
+    return float(f"{min(0.05, 20 / junctions):.1g}")
+
+
+def design(
+    study: Study, rules: RuleSettings, settings: SearchSettings, reporter: Reporter
+) -> Programme:
+    """Find the best programme that the rules allow."""
+    designer = _Designer(study, rules, reporter)
+    if rules.max_changes is None and rules.max_km is None:
+        return designer.programme(designer.search(settings))
+    # Changes that are best together are seldom the best alone, so the plan without a budget is only
+    # the start. Keeping the better of the two means that a budget never does worse than its head.
+    first = designer.search(_share_of_time(settings, 1 - _SECOND_SEARCH))
+    head = designer.programme(first)
+    if head.plan.tolist() == first.states.tolist() or not _may_go_on(settings, first):
+        return head
+    second = designer.search(_share_of_time(settings, _SECOND_SEARCH), head)
+    best = max(head, designer.programme(second), key=lambda found: found.savings.sum())
+    return replace(best, search=first.followed_by(second))
+
+
+def rank_scheme(study: Study, plan: States, reporter: Reporter) -> Programme:
+    """Rank every change of a planner's own scheme, whether it pays or not."""
+    problem = segment_problem(study)
+    runs = find_runs(find_streets(study.network, include_locked=True), problem.today, plan)
+    ranker = _ranker(study, problem, runs, reporter)
+    ranker.rank(-np.inf)
+    ranker.rank_the_rest()
+    return _programme(problem, runs, ranker, len(ranker.ranks))
+
+
+class _Designer:
+    """One study under one set of rules. All states going in and out are those of segments."""
+
+    def __init__(self, study: Study, rules: RuleSettings, reporter: Reporter) -> None:
+        self._study, self._rules, self._reporter = study, rules, reporter
+        self._streets = find_streets(study.network)
+        self._problem = problem = segment_problem(study)
+        total = total_today(problem, study.workers)
+        self._min_percent = _min_saving_percent(study, rules)
+        self._least = total * max(self._min_percent / 100, _NOTHING)
+        if not rules.free:
+            guard = build_guard(problem.graph, problem.today, problem.locked)
+            buildable = {"max_detour": rules.max_detour_s, "change_price": self._least}
+            self._problem = replace(problem, rules=replace(problem.rules, guard=guard, **buildable))
+        self._grouped = group(self._problem, [self._choices(street) for street in self._streets])
+
+    def _choices(self, street: Street) -> Sequence[Sequence[int]]:
+        if self._rules.free:
+            return [[heading] for corridor in street.corridors for heading in corridor]
+        return street.corridors
+
+    def search(self, settings: SearchSettings, head: Programme | None = None) -> Solution:
+        """Search from today with no budget, or from the head of a programme within the budget."""
+        problem, start = self._grouped.problem, None
+        if head is not None:
+            start = self._grouped.from_segments(head.plan)
+            problem = replace(problem, rules=replace(problem.rules, **self._limits(head)))
+        found = search(problem, settings, self._reporter, start)
+        return replace(found, states=self._grouped.to_segments(found.states))
+
+    def _limits(self, head: Programme) -> dict[str, float]:
+        """The search counts stretches, not ranks: allow it as many as the head's ranks hold."""
+        limits = {}
+        if self._rules.max_km is not None:
+            limits["max_length"] = 1000 * self._rules.max_km
+        if self._rules.max_changes is not None:
+            spare = self._rules.max_changes - len(head.ranks)
+            limits["max_stretches"] = sum(map(len, head.ranks)) + spare
+        return limits
+
+    def programme(self, found: Solution) -> Programme:
+        """Rank a solution, and keep the ranks that earn their place and fit the budget."""
+        rules, problem = self._rules, self._problem
+        runs = find_runs(self._streets, problem.today, found.states)
+        ranker = _ranker(self._study, problem, runs, self._reporter)
+        most = rules.max_changes or len(runs)
+        ranker.rank(self._least, most, 1000 * (rules.max_km or np.inf))
+        programme = _programme(problem, runs, ranker, most)
+        return replace(programme, min_saving_percent=self._min_percent, search=found)
+
+
+def _min_saving_percent(study: Study, rules: RuleSettings) -> float:
+    if rules.free:
+        return 0.0
+    if rules.min_saving_percent is None:
+        return default_min_saving_percent(len(study.network.junctions))
+    return rules.min_saving_percent
+
+
+def _share_of_time(settings: SearchSettings, share: float) -> SearchSettings:
+    return replace(settings, time_limit_s=settings.time_limit_s and share * settings.time_limit_s)
+
+
+def _may_go_on(settings: SearchSettings, found: Solution) -> bool:
+    """Only our own search knows about budgets, and Ctrl-C ends all searching."""
+    return settings.method == "tabu" and found.stopped_by != "interrupt"
+
+
+def _ranker(study: Study, problem: Problem, runs: Sequence[Run], reporter: Reporter) -> Ranker:
+    reporter.stage("Ranking the changes")
+    moves = [run_move([run]) for run in runs]
+    return Ranker(problem, moves, nearest_runs(study.network, runs), study.workers, reporter)
+
+
+def _programme(problem: Problem, runs: Sequence[Run], ranker: Ranker, most: int) -> Programme:
+    ranks = [[runs[member] for member in rank.members] for rank in ranker.ranks[:most]]
+    savings = np.array([rank.saving for rank in ranker.ranks[:most]])
+    return Programme(moved(problem.today, *map(run_move, ranks)), ranks, savings)

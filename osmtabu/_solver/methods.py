@@ -1,0 +1,71 @@
+"""The way in to every search."""
+
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from osmtabu._arrays import States
+from osmtabu._errors import InputError
+from osmtabu._progress import Reporter
+from osmtabu._settings import SearchSettings
+from osmtabu._solver.pool import Pool
+from osmtabu._solver.problem import Graph, MatrixTrips, Problem, Solution
+from osmtabu._solver.tabu.search import search_all_pairs
+from osmtabu._solver.watch import Watch
+
+MOST_ZONES = 100_000
+_PAIRS_SEARCHED_WHOLE = 6000**2
+"""Beyond this, one exact move is so slow that the default search does better in districts."""
+_PAIRS_IN_MEMORY = 15_000**2
+
+
+def check_size(graph: Graph, method: str) -> None:
+    """Refuse a network that a method cannot finish."""
+    if graph.zone_count > MOST_ZONES or graph.node_count > 2 * MOST_ZONES:
+        raise InputError(
+            f"The network has {max(graph.zone_count, graph.node_count):,} nodes, and the limit is "
+            f"{MOST_ZONES:,}. Study a part of it, with --bbox, --radius or --boundary for a map."
+        )
+    if method != "tabu" and graph.zone_count * graph.node_count > _PAIRS_IN_MEMORY:
+        raise InputError(
+            f"--method {method} keeps all pairs in memory, and {graph.node_count:,} nodes are too "
+            "many for that. Use --method tabu, which searches a large network in districts."
+        )
+
+
+def search(
+    problem: Problem, settings: SearchSettings, reporter: Reporter, start: States | None = None
+) -> Solution:
+    """Search from a valid warm start, or else from today. Ctrl-C returns the best so far."""
+    check_size(problem.graph, settings.method)
+    if settings.method != "exact":
+        _compile(settings, reporter)
+    reporter.stage("Searching")
+    watch = Watch(settings.time_limit_s, reporter)
+    with watch.catching_interrupts():
+        return _run(problem, settings, watch, start)
+
+
+def _run(problem: Problem, settings: SearchSettings, watch: Watch, start: States | None) -> Solution:
+    if settings.method == "exact":
+        from osmtabu._solver.exact import solve_exact
+
+        return solve_exact(problem, settings, watch, start)
+    if settings.method != "tabu":
+        from osmtabu._solver.paper.run import run_paper_method
+
+        return run_paper_method(problem, settings, watch, start)
+    with closing(Pool(settings.cores, watch)) as pool:
+        return search_all_pairs(problem, settings, watch, pool, start)
+
+
+def _compile(settings: SearchSettings, reporter: Reporter) -> None:
+    """Search a triangle, so that a first run's compilation does not use up its time limit."""
+    reporter.stage("Loading the solver (the first run compiles it, which takes about a minute)")
+    corners = np.arange(3)
+    ends = np.r_[corners, np.roll(corners, 1)]
+    graph = Graph(3, ends, np.roll(ends, 3), np.ones(6), np.r_[0:6:2, 1:6:2], corners, corners)
+    triangle = Problem(graph, 0.5, np.zeros(3, np.int8), MatrixTrips(1 - np.eye(3)), corners < 0)
+    brief = replace(settings, iterations=2, time_limit_s=None, workers=1, scheduler=None)
+    _run(triangle, brief, Watch(), None)

@@ -1,0 +1,1 @@
+"""The default search: tabu search on stretches, couplets and loops, heaviest streets first."""

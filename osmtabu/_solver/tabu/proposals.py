@@ -1,0 +1,214 @@
+"""Draw moves worth scoring: stretches, runs, couplets and loops.
+
+A move starts from one street and grows both ways, as a driver would go on: by the same name, or
+with the traffic. It may then take in the way back from its end to its start, which makes a loop, or
+just the straight part of that way, which makes a couplet.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from osmtabu._arrays import BACKWARD, FORWARD, TWO_WAY, Bools, Ints, States
+from osmtabu._solver.jit import inlined, internal
+from osmtabu._solver.problem import FIXED
+from osmtabu._solver.scoring import Core
+from osmtabu._solver.tabu.traffic import Traffic
+
+_LONGEST_HALF = 60
+LONGEST_MOVE = 4 * _LONGEST_HALF
+_NODES_FOR_WAY_BACK = 800
+
+
+class Sketch(NamedTuple):
+    """Working memory for drawing one move."""
+
+    path: Ints
+    """Headings in order. They grow both ways from the middle."""
+    taken: Bools
+    """The streets in the move so far."""
+    reach: Ints
+    came_by: Ints
+
+
+def new_sketch(core: Core) -> Sketch:
+    """Allocate working memory."""
+    reach, came_by = np.zeros((2, len(core.arcs.out_start)), np.int64)
+    return Sketch(np.zeros(2 * LONGEST_MOVE, np.int64), np.zeros(len(core.states), bool), reach, came_by)
+
+
+@internal
+def propose(
+    core: Core, traffic: Traffic, sketch: Sketch, rng: Generator, street: int, move: Ints, P
+) -> tuple[int, int]:
+    """Write a move that changes a street into ``move``. Return its length, and its kind."""
+    state = core.states[street]
+    target = TWO_WAY if state != TWO_WAY and rng.random() < P.clear else FORWARD
+    if state == TWO_WAY:
+        heading = 2 * street + (rng.random() < 0.5)
+    else:
+        heading = 2 * street + ((state == FORWARD) == (target == FORWARD))
+    in_run = rng.random() < P.within
+    first, end = _grow(core.states, traffic, sketch, rng, heading, in_run, P)
+    closed = rng.random() < P.loop
+    if closed:
+        end = _add_way_back(core, traffic, sketch, rng, first, end, P)
+    count = 0
+    for heading in sketch.path[first:end]:
+        sketch.taken[heading >> 1] = False
+        if _along(core.states, heading) != target:
+            move[count] = 3 * (heading >> 1) + (target and (BACKWARD if heading & 1 else FORWARD))
+            count += 1
+    return count, in_run + 2 * (target == TWO_WAY) + 4 * closed
+
+
+@inlined
+def _along(states: States, heading: int) -> int:
+    """Return a street's state as seen along a heading: FORWARD is with it."""
+    state = np.int64(states[heading >> 1])
+    return 3 - state if heading & 1 and state != TWO_WAY else state
+
+
+@internal
+def _grow(
+    states: States, traffic: Traffic, sketch: Sketch, rng: Generator, heading: int, in_run: bool, P
+) -> tuple[int, int]:
+    """Grow a path from one heading, and return where it begins and ends in the sketch.
+
+    With ``in_run`` it keeps to streets in the same state, and goes to one or both ends of them.
+    """
+    stop_ahead = stop_behind = P.stopmin ** rng.random()
+    if in_run:
+        side = rng.random()
+        stop_ahead *= side > (1 + P.whole) / 2
+        stop_behind *= side < (1 - P.whole) / 2
+    first = last = _LONGEST_HALF
+    sketch.path[first] = heading
+    sketch.taken[heading >> 1] = True
+    while last < 2 * _LONGEST_HALF:
+        ahead = _go_on(states, traffic, sketch, rng, sketch.path[last], stop_ahead, in_run, P)
+        if ahead < 0:
+            break
+        last += 1
+        sketch.path[last] = ahead
+    while first > 0:
+        behind = _go_on(states, traffic, sketch, rng, sketch.path[first] ^ 1, stop_behind, in_run, P)
+        if behind < 0:
+            break
+        first -= 1
+        sketch.path[first] = behind ^ 1
+    return first, last + 1
+
+
+@internal
+def _go_on(
+    states: States,
+    traffic: Traffic,
+    sketch: Sketch,
+    rng: Generator,
+    heading: int,
+    stop: float,
+    in_run: bool,
+    P
+) -> int:
+    """Choose and take the heading that follows another, or return -1 to end the path."""
+    total, chosen, chosen_share = 0.0, -1, 0.0
+    for joint in range(traffic.next_start[heading], traffic.next_start[heading + 1]):
+        if not sketch.taken[traffic.next[joint] >> 1]:
+            share = max(traffic.share[joint], P.named * traffic.named[joint]) + 0.02
+            total += share**P.pow
+            if rng.random() * total < share**P.pow:
+                chosen, chosen_share = traffic.next[joint], share
+    if chosen < 0 or (in_run and _along(states, chosen) != _along(states, heading)):
+        return -1
+    if rng.random() < max(stop * min(1.0, P.stopbase + 2 * (1 - chosen_share)), 1 - chosen_share / P.minshare):
+        return -1
+    sketch.taken[chosen >> 1] = True
+    return chosen
+
+
+@internal
+def _add_way_back(
+    core: Core, traffic: Traffic, sketch: Sketch, rng: Generator, first: int, end: int, P
+) -> int:
+    """Append the way from the path's end to its start, last heading first. Return the new end."""
+    start = traffic.end_node[sketch.path[end - 1]]
+    node = _search_way_back(core, traffic, sketch, rng, start, sketch.path[first], P)
+    begin = end
+    while node != start and end < first + LONGEST_MOVE:
+        arc = sketch.came_by[node]
+        heading = core.arcs.heading[arc]
+        if heading != FIXED and not (core.pinned[heading >> 1] or sketch.taken[heading >> 1]):
+            sketch.path[end] = heading
+            sketch.taken[heading >> 1] = True
+            end += 1
+        node = np.int64(core.arcs.tail[arc])
+    if end == begin or rng.random() > P.piece:
+        return end
+    middle = begin + int((rng.random() + rng.random()) / 2 * (end - begin))
+    return _keep_straight_part(traffic, sketch, begin, middle, end)
+
+
+@internal
+def _search_way_back(
+    core: Core, traffic: Traffic, sketch: Sketch, rng: Generator, start: int, goal: int, P
+) -> int:
+    """Search from a node for the start of a heading, off the path and with blurred costs.
+
+    Return the node found, or ``start`` if none is near. Streets count as open both ways, since the
+    move may turn them, and those that are one-way already are preferred.
+    """
+    arcs, blur = core.arcs, P.noise * rng.random()
+    sketch.reach[:] = 1 << 30
+    sketch.reach[start] = 0
+    heap = [start]
+    for _ in range(_NODES_FOR_WAY_BACK):
+        if not heap:
+            break
+        entry = heapq.heappop(heap)
+        reach, node = entry >> 32, entry & 0xFFFFFFFF
+        for arc in range(arcs.out_start[node], arcs.out_start[node + 1]):
+            if arcs.heading[arc] == goal and traffic.begins[arc]:
+                return node
+            cost = _cost_for_way_back(core, sketch, arc, P) * (1 + blur * rng.random())
+            head, onward = np.int64(arcs.head[arc]), reach + np.int64(cost) + 1
+            if onward < sketch.reach[head]:
+                sketch.reach[head], sketch.came_by[head] = onward, arc
+                heapq.heappush(heap, onward << 32 | head)
+    return start
+
+
+@inlined
+def _cost_for_way_back(core: Core, sketch: Sketch, arc: int, P) -> float:
+    street, ticks = core.arcs.heading[arc] >> 1, core.arcs.ticks
+    if core.arcs.heading[arc] == FIXED:
+        return float(ticks[arc, TWO_WAY])
+    if sketch.taken[street]:
+        return 2.0**30
+    if core.pinned[street]:
+        return float(ticks[arc, core.states[street]])
+    return ticks[arc, TWO_WAY] * (1.0 if core.states[street] == TWO_WAY else P.onew)
+
+
+@inlined
+def _keep_straight_part(traffic: Traffic, sketch: Sketch, begin: int, middle: int, end: int) -> int:
+    path, low, high = sketch.path, middle, middle + 1
+    while low > begin and _is_straight(traffic, path[low], path[low - 1]):
+        low -= 1
+    while high < end and _is_straight(traffic, path[high], path[high - 1]):
+        high += 1
+    for index in range(begin, end):
+        sketch.taken[path[index] >> 1] = False
+    for index in range(low, high):
+        path[begin + index - low] = path[index]
+    return begin + high - low
+
+
+@inlined
+def _is_straight(traffic: Traffic, heading: int, following: int) -> bool:
+    for joint in range(traffic.next_start[heading], traffic.next_start[heading + 1]):
+        if traffic.next[joint] == following:
+            return traffic.named[joint] or traffic.share[joint] > 0.45
+    return False

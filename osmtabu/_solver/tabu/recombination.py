@@ -1,0 +1,45 @@
+"""Take the better parts of one plan into another.
+
+Where two plans differ in two separate places, each place can be judged by itself. So two walks that
+each got a different part of town right give a plan better than both.
+"""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from osmtabu._arrays import Ints, States
+from osmtabu._solver.moves import move_between, moved
+from osmtabu._solver.tabu.ledger import added_by, built, excess
+from osmtabu._solver.tabu.walk import Found, Walker
+from osmtabu._solver.traps import count_traps
+
+
+def recombine(walker: Walker, one: Found, other: Found) -> Found:
+    """Return the better plan, with each part of the other that improves it."""
+    best, donor = (other, one) if other.priced < one.priced else (one, other)
+    parts = _separate_parts(walker, best.states, donor.states)
+    if len(parts) < 2:
+        return best
+    evaluator, ledger = walker.evaluator, walker.ledger
+    evaluator.reset(best.states)
+    for index in np.argsort(evaluator.score(parts), kind="stable"):
+        move = parts[index]
+        after = moved(evaluator.states, move)
+        price = ledger.price * added_by(ledger, evaluator.states, move)[0]
+        allowed = excess(ledger, *built(ledger, after)) == 0 and not count_traps(walker.guard, after)
+        if allowed and evaluator.score([move])[0] + price < 0:
+            evaluator.apply(move)
+    return walker.go_to(evaluator.states.copy())
+
+
+def _separate_parts(walker: Walker, states: States, donor: States) -> list[Ints]:
+    """Split the move from one plan to another into parts that share no node."""
+    move, graph = move_between(states, donor), walker.evaluator.graph
+    arcs = np.flatnonzero(np.isin(graph.heading >> 1, move // 3))
+    street = graph.node_count + (graph.heading[arcs] >> 1)
+    ends = (np.tile(street, 2), np.concatenate([graph.tail[arcs], graph.head[arcs]]))
+    size = graph.node_count + len(states)
+    _, part = connected_components(coo_array((np.ones(len(ends[0])), ends), (size, size)), False)
+    part = part[graph.node_count + move // 3]
+    return [move[part == label] for label in np.unique(part)]

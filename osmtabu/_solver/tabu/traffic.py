@@ -1,0 +1,122 @@
+"""What makes a street a street where there are no names: the traffic that runs along it."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from osmtabu._arrays import Bools, Floats, Ints
+from osmtabu._solver.arcs import Arcs, starts
+from osmtabu._solver.evaluator import Evaluator
+from osmtabu._solver.jit import kernel
+from osmtabu._solver.lanes import LANES
+from osmtabu._solver.problem import FIXED
+from osmtabu._solver.routes import load_routes, trace_routes
+
+
+class Traffic(NamedTuple):
+    """How the changeable streets join, and how much rides on each."""
+
+    next_start: Ints
+    next: Ints
+    """The headings that can follow each heading, from ``next_start``."""
+    share: Floats
+    """For each of those, the share of the heading's traffic that goes on into it."""
+    named: Bools
+    """For each of those, whether it continues the same chain."""
+    weight: Floats
+    """For each street, its trips times its two-way cost."""
+    scale: float
+    """The size of a large gain: what a typical busy street saves its own traffic as a one-way."""
+    arc_trips: Floats
+    """For each arc, its trips at the latest count."""
+    begins: Bools
+    """For each arc, whether its heading begins with it."""
+    end_node: Ints
+    """For each heading, a node at which it ends."""
+
+
+class TrafficCounter:
+    """Counts traffic under an evaluator's states, blended with the counts before."""
+
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator = evaluator
+        arcs, pinned = evaluator.core.arcs, evaluator.core.pinned
+        self._headings = count = 2 * len(pinned)
+        self._free = np.flatnonzero(~np.append(pinned, True)[arcs.heading >> 1])
+        self._before, self._after, self._begins, ends = _joints(arcs, self._free)
+        self._end_node = np.zeros(count, np.int64)
+        self._end_node[arcs.heading[ends]] = arcs.head[ends]
+        # Traffic one way along a street says just as much about the other way.
+        first, second = (arcs.heading[at].astype(np.int64) for at in (self._before, self._after))
+        keys = np.concatenate([first * count + second, (second ^ 1) * count + (first ^ 1)])
+        self._keys, self._key_of = np.unique(keys, return_inverse=True)
+        links = [pair for chain in evaluator.problem.chains for pair in pairwise(chain)]
+        named = [key for a, b in links for key in (a * count + b, (b ^ 1) * count + (a ^ 1))]
+        self._named = np.isin(self._keys, named)
+        self.forget()
+
+    def forget(self) -> None:
+        """Drop the earlier counts."""
+        self._arc_trips = np.zeros(len(self._begins))
+        self._turn_trips = np.zeros(len(self._before))
+        self._counts = 0
+
+    def count(self) -> Traffic:
+        """Count again, and return the mean of all counts."""
+        core = self._evaluator.core
+        arcs, scratch = core.arcs, self._evaluator.first_scratch()
+        latest = np.zeros(len(arcs.tail))
+        for index in range(len(core.blocks.order)):
+            block = self._evaluator.block(index)
+            through = block.trips.copy()
+            load_routes(arcs, trace_routes(arcs, block, scratch), through, latest)
+            turns = (self._before, self._after, self._turn_trips)
+            _count_turns(arcs, block.tight, through, *turns)
+        self._arc_trips += latest
+        self._counts += 1
+        street, streets = arcs.heading[self._free] >> 1, len(core.states)
+        trips = self._arc_trips[self._free]
+        weight = np.bincount(street, trips * arcs.ticks[self._free, 0], streets) * core.unit
+        weight /= self._counts
+        typical = (weight**2).sum() / weight.sum() if weight.any() else self._evaluator.today
+        first, second = np.divmod(self._keys, self._headings)
+        turning = np.bincount(self._key_of, np.tile(self._turn_trips, 2), len(self._keys))
+        arriving = np.bincount(street, trips * self._begins[self._free], streets)[first >> 1]
+        share = np.divide(turning, arriving, out=np.zeros(len(first)), where=arriving > 0)
+        return Traffic(
+            next_start=starts(first, self._headings),
+            next=second,
+            share=np.minimum(share, 1.0),
+            named=self._named,
+            weight=weight,
+            scale=float(typical * max(1 - self._evaluator.problem.alpha, 0.05)) or 1.0,
+            arc_trips=latest,
+            begins=self._begins,
+            end_node=self._end_node,
+        )
+
+
+def _joints(arcs: Arcs, free: Ints) -> tuple[Ints, Ints, Bools, Ints]:
+    """Return the pairs of arcs where one street runs into another, and the arcs at streets' ends."""
+    shape, ones = (len(arcs.tail), len(arcs.out_start)), np.ones(len(free), bool)
+    heads, tails = (csr_array((ones, (free, end[free])), shape) for end in (arcs.head, arcs.tail))
+    before, after = (index.astype(np.int64) for index in (heads @ tails.T).nonzero())
+    within = arcs.heading[before] == arcs.heading[after]
+    begins, ends = np.tile(arcs.heading != FIXED, (2, 1))
+    begins[after[within]] = ends[before[within]] = False
+    other = arcs.heading[before] >> 1 != arcs.heading[after] >> 1
+    joint = other & ends[before] & begins[after]
+    return before[joint], after[joint], begins, np.flatnonzero(ends)
+
+
+@kernel
+def _count_turns(
+    arcs: Arcs, tight: Ints, through: Floats, before: Ints, after: Ints, trips: Floats
+) -> None:
+    for turn in range(len(before)):
+        lanes, node = tight[before[turn]] & tight[after[turn]], arcs.head[after[turn]]
+        if lanes:
+            for lane in range(LANES):
+                trips[turn] += through[node, lane] * (lanes >> lane & 1)
