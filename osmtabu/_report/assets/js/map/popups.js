@@ -24,7 +24,7 @@ function changePopup(study, change, built) {
     facts([
       [`Driving time ${saving < 0 ? "added" : "saved"}`, strong(percent(saving))],
       rank > 1 && [`${cumulativeSaving < 0 ? "Added" : "Saved"} by changes 1 to ${number(rank)}`, percent(cumulativeSaving)],
-      ...savingUnder.map(([demand, other]) => [capitalised(demand), `${savesOrCosts(other)}\u00a0${percent(other)}`]),
+      ...savingUnder.map(([demand, other]) => [`With ${demand}`, `${savesOrCosts(other)}\u00a0${percent(other)}`]),
     ]),
     rank > built && html("p", { class: "aside" }, "The slider stops before this change."));
 }
