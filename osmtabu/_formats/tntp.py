@@ -131,7 +131,8 @@ def _texts(data: bytes) -> Iterator[str]:
 
 def _read(path: Path) -> tuple[dict[str, _Line], list[_Line]]:
     """Return the metadata by tag, and the other lines that hold anything."""
-    tags, body = {}, []
+    tags: dict[str, _Line] = {}
+    body: list[_Line] = []
     for row, text in enumerate(_texts(read_bytes(path)), start=1):
         if tag := _TAG.match(text):
             name = " ".join(tag[1].upper().split())

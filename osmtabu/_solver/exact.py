@@ -92,7 +92,7 @@ def _commodities(problem: Problem, option_count: int, most_flows: int) -> Commod
     for origins, times, trips in today_blocks(problem):
         needed = np.isfinite(times) if problem.rules.connect_all else trips > 0
         needed[origins, np.arange(len(origins))] = False
-        count += np.count_nonzero(needed)
+        count += int(needed.sum())
         if count * option_count > most_flows:
             raise InputError(
                 f"This network is too large for --method exact: its model has at least "

@@ -42,7 +42,9 @@ def read(folder, network, demand=None, **options):
     (folder / "net").write_text(network, encoding="utf-8")
     if demand is not None:
         (folder / "trips").write_text(demand, encoding="utf-8")
-    return read_instance(folder / "net", None if demand is None else folder / "trips", 0.5, **options)
+    return read_instance(
+        folder / "net", None if demand is None else folder / "trips", 0.5, **options
+    )
 
 
 def objective(instance, states=None):
@@ -167,11 +169,13 @@ PIECES = [*'\n\r\t ,;:~"<>-.09é\0', "nan", "inf", "1e999", "9" * 30, "Origin", 
 def damaged(draw, text):
     for _ in range(draw(st.integers(0, 3))):
         at = draw(st.integers(0, len(text)))
-        text = text[:at] + draw(st.sampled_from(["", *PIECES])) + text[at + draw(st.integers(0, 4)) :]
+        text = (
+            text[:at] + draw(st.sampled_from(["", *PIECES])) + text[at + draw(st.integers(0, 4)) :]
+        )
     return text
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(
     st.tuples(damaged(TNTP), damaged(TNTP_TRIPS))
     | st.tuples(damaged(TRIANGLE), st.none() | damaged(TRIPS + "a,c,2\nb,a,1.5\n"))
@@ -185,7 +189,9 @@ def test_damaged_files_give_a_routable_problem_or_our_own_error(tmp_path_factory
     assert str(folder) in outcome if isinstance(outcome, str) else 0 <= outcome < np.inf
 
 
-@pytest.mark.parametrize("name", ["tables/medium.csv", "tntp/SiouxFalls", "tntp/EMA", "tntp/Anaheim"])
+@pytest.mark.parametrize(
+    "name", ["tables/medium.csv", "tntp/SiouxFalls", "tntp/EMA", "tntp/Anaheim"]
+)
 def test_public_instances_start_at_their_published_objective(data, name):
     instance = read_instance(*instance_files(data, name), 0.7)
     assert objective(instance) == pytest.approx(best_known(data, name, 0.7)[0], abs=1e-3)

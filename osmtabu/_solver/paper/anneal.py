@@ -7,8 +7,8 @@ from osmtabu._solver.paper.walk import Walk
 
 PROPOSALS_PER_MOVE = 250
 """The default length of a run, for each move of the neighbourhood."""
-FIRST_TEMPERATURE = 0.5
-LAST_TEMPERATURE = 0.005
+FIRST_TEMPERATURE = 1.0
+LAST_TEMPERATURE = 0.02
 """Both are shares of the median change that a move makes at the start."""
 _SAMPLE = 400
 _PROPOSALS_AT_ONCE = 64

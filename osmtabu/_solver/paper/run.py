@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 from osmtabu._arrays import States
+from osmtabu._paper_settings import TABU_VARIANTS
 from osmtabu._settings import SearchSettings
 from osmtabu._solver.paper.anneal import anneal
 from osmtabu._solver.paper.schemes import Schemes
@@ -20,12 +21,19 @@ def run_paper_method(
         with suppress(SearchOver):
             _run(walk, settings)
     watch.expired()  # A method that shares out the time may end without having asked.
-    if not walk.budget.is_given and walk.spent >= 1 and settings.method != "anneal":
-        watch.reporter.note(
-            f"The search stopped at its default budget of {walk.budget.evaluations:,} evaluations. "
-            "Give --time-limit or --iterations to go further."
-        )
+    if not walk.budget.is_given and not watch.interrupted:
+        _explain_early_end(walk, settings.method)
     return watch.solution(walk.finish(), walk.iterations, walk.evaluations)
+
+
+def _explain_early_end(walk: Walk, method: str) -> None:
+    if walk.evaluations >= walk.budget.evaluations:
+        reason = f"The search stopped at its default of {walk.budget.evaluations:,} evaluations."
+    elif method in TABU_VARIANTS and walk.evaluations and not walk.iterations:
+        reason = "No single change pays, so the paper's rule gives the tabu search no iterations."
+    else:
+        return
+    walk.watch.reporter.note(f"{reason} Give --time-limit or --iterations to go further.")
 
 
 def _run(walk: Walk, settings: SearchSettings) -> None:
