@@ -7,14 +7,31 @@ from osmtabu._errors import InputError, OsmtabuError, ServiceError
 
 __version__ = "0.1.0"
 
-__all__ = ["InputError", "OsmtabuError", "Result", "ServiceError", "evaluate", "plan"]
+__all__ = [
+    "InputError",
+    "OsmtabuError",
+    "Result",
+    "ServiceError",
+    "SolveResult",
+    "evaluate",
+    "plan",
+    "solve",
+]
 
 # Loaded on first use, so that the command line starts without NumPy, pandas and numba.
-_LAZY = {"Result": "_result", "evaluate": "_api", "plan": "_api"}
+_LAZY = {
+    "Result": "_result",
+    "SolveResult": "_solve_result",
+    "evaluate": "_api",
+    "plan": "_api",
+    "solve": "_solve",
+}
 
 if TYPE_CHECKING:
     from osmtabu._api import evaluate, plan
     from osmtabu._result import Result
+    from osmtabu._solve import solve
+    from osmtabu._solve_result import SolveResult
 else:
 
     def __getattr__(name: str) -> Any:

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from osmtabu import __version__
+from osmtabu._cli.solve import solve
 from osmtabu._cli.study import evaluate, plan
 
 app = typer.Typer(
@@ -15,6 +16,7 @@ app = typer.Typer(
 )
 app.command()(plan)
 app.command()(evaluate)
+app.command()(solve)
 
 
 def _print_version(wanted: bool) -> None:
