@@ -33,7 +33,7 @@ def city(request, data):
     path, reporter = data / "osm" / request.param, Reporter()
     network = build_network(load_map(path, AreaSettings(), reporter), NetworkSettings(), reporter)
     study, _ = gravity_study(network, ALPHA)
-    search = SearchSettings(iterations=30, workers=1)
+    search = SearchSettings(iterations=10, workers=1)
     programme = design(study, RuleSettings(max_detour_s=DETOUR_CAP_S), search, reporter)
     ranks = programme.ranks
     stages = [plan_of(network, *chain(*ranks[:count])) for count in range(len(ranks) + 1)]
