@@ -16,6 +16,7 @@ import shapely
 from osmtabu._formats.features import STEPS_PER_DEGREE, changes_frame, network_frame, plain_columns
 from osmtabu._formats.json_text import plain_data
 from osmtabu._network.model import StreetNetwork
+from osmtabu._network.reasons import Lock
 from osmtabu._planning.model import Account, Outcome
 from osmtabu._solver.problem import Graph
 
@@ -38,6 +39,7 @@ def _payload(outcome: Outcome) -> dict[str, Any]:
         "saving_under": plain_data([change.saving_under for change in outcome.changes]),
         "junctions": _junctions(study.network, outcome.account),
         "outline": _outline(study.network),
+        "outside_reason": Lock.OUTSIDE.value,
         "graph": _graph(study.graph),
         "account": _totals(outcome.account),
         "summary": plain_data(outcome.summary),

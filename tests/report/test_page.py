@@ -6,11 +6,12 @@ import re
 import folium
 import pytest
 
+import osmtabu
 from osmtabu._formats.features import changes_frame, geojson_text, network_frame
 from osmtabu._report.page import build_map, render_page
 from scripts.chromium import open_report
 from tests import towns
-from tests.report.outcomes import HOSTILE
+from tests.report.outcomes import HOSTILE, small_town
 from tests.report.reader import Reader
 
 
@@ -20,6 +21,19 @@ def test_the_map_is_folium_s_and_saves_the_same_page_every_time(plan, tmp_path):
     for name in ("first.html", "second.html"):
         report.save(tmp_path / name)
         assert (tmp_path / name).read_text(encoding="utf-8") == render_page(plan)
+
+
+def test_a_real_run_s_page_tells_what_its_summary_does(page, tmp_path):
+    result = osmtabu.evaluate(small_town().write_osm(tmp_path / "town.osm"), "two-way", workers=1)
+    open_report(page, result.save(tmp_path / "results") / "map.html")
+    reader, summary = Reader(page), result.summary
+    shown = float(re.search(r"([\d.]+)%", reader.text("#headline"))[1])
+    assert shown == pytest.approx(abs(summary["saving_percent"]), abs=0.05)
+    assert summary["demand"]["description"] in reader.text("#demand-note")
+    assert "too narrow" in reader.text("#rule-breaks")
+    page.get_by_text("See that trip").click()
+    today_s, plan_s = reader.trip_times_s()
+    assert plan_s - today_s == pytest.approx(summary["worst_detour_s"], abs=0.02)
 
 
 def test_the_page_links_to_no_script_or_style_sheet(plan):

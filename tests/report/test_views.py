@@ -5,7 +5,7 @@ import base64
 from tests.report.outcomes import HOSTILE
 
 KINDS = {"#0072b2": (500, 200), "#d55e00": (200, 700), "#009e73": (600, 700)}
-STRONGEST_GAIN, STRONGEST_LOSS = "#01554e", "#8c3f04"
+STRONGEST_GAIN, STRONGEST_LOSS = "#04507f", "#a33f03"
 
 # Records the names and the arrowheads of the next painting. An arrowhead starts at its tip.
 WATCH_CANVAS = """() => {

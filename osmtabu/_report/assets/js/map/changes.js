@@ -32,29 +32,28 @@ function paintStretches(painter, stretches, weight = 1) {
   for (const { arrows, colour } of groups) painter.arrowheads(arrows, colour);
 }
 
-/** Find room to number each change at one of its ends, the first ranks first. */
-function placeBadges(painter, changes, most) {
+/** Find room to number each stretch, the first ranks first. */
+function placeBadges(painter, stretches, most) {
   const badges = [];
-  for (const { rank, stretches } of changes) {
-    const place = painter.inView(stretches)
-      .flatMap(({ line }) => badgePlaces(painter, line))
-      .find((each) => painter.space.claim([each], BADGE_RADIUS - 2));
-    if (place) badges.push({ ...place, text: String(rank) });
+  for (const { rank, line } of stretches) {
+    const text = String(rank);
+    const places = badgePlaces(painter, line);
+    if (badges.some((other) => other.text === text && gap(other, places[0]) < 4 * BADGE_RADIUS)) continue;
+    const place = places.find((each) => painter.space.claim([each], BADGE_RADIUS - 2));
+    if (place) badges.push({ ...place, text });
     if (badges.length === most) break;
   }
   return badges;
 }
 
+/** On the stretch, since the next change may begin where it ends; or just off one that a number would hide. */
 function badgePlaces(painter, line) {
   const length = line.length * painter.scale;
+  if (length > 7 * BADGE_RADIUS) return [2 * BADGE_RADIUS, length / 3, length - 2 * BADGE_RADIUS].map((along) => painter.chord(line, along, 0));
   const beyond = ({ x, y, angle }, pixels) => ({ x: x + pixels * Math.cos(angle), y: y + pixels * Math.sin(angle) });
   const [start, end] = [painter.chord(line, 0, 8), painter.chord(line, length, 8)];
-  return [
-    beyond(start, -BADGE_RADIUS),
-    beyond(end, BADGE_RADIUS),
-    ...[0.5, 0.33, 0.67].map((share) => painter.pixel(line.at(share * line.length))),
-    beyond(start, -2 * BADGE_RADIUS),
-  ];
+  const clearOfArrow = BADGE_RADIUS + Math.max(0, 14 - length / 2);
+  return [beyond(start, -clearOfArrow), beyond(end, clearOfArrow), beyond(start, -clearOfArrow - BADGE_RADIUS)];
 }
 
 function paintBadge(painter, { x, y, text }) {

@@ -6,8 +6,9 @@ const LABEL_REPEAT_PX = 420;
 const LABEL_STEP_PX = 24;
 
 class Labeller {
-  constructor(painter) {
+  constructor(painter, roads) {
     this.painter = painter;
+    this.roads = painter.inView(roads);
     this.placesByName = new Map();
   }
 
@@ -15,12 +16,16 @@ class Labeller {
   nameStretches(stretches) {
     if (this.painter.metresPerPixel > LABEL_METRES_PER_PIXEL[0]) return;
     const clearance = boldWidth(this.painter, 2) + 12;
-    for (const stretch of stretches) this.name(stretch, { font: `700 11.5px ${FONT}`, colour: INK, clearance });
+    // A street with no name has a stand-in for the list, which would only clutter the map.
+    const realNames = new Set(this.roads.map(({ name }) => name));
+    for (const stretch of stretches.filter(({ name }) => realNames.has(name))) {
+      this.name(stretch, { font: `700 11.5px ${FONT}`, colour: INK, clearance });
+    }
   }
 
-  nameRoads(roads) {
+  nameRoads() {
     const { painter } = this;
-    for (const road of painter.inView(roads)) {
+    for (const road of this.roads) {
       if (painter.metresPerPixel > LABEL_METRES_PER_PIXEL[road.tier]) continue;
       const clearance = streetWidth(painter, road.tier) / 2 + 8;
       this.name(road, { font: `11px ${FONT}`, colour: "#62656c", clearance });

@@ -58,12 +58,12 @@ class Stage {
     const { network } = this.study;
     const { selection, tiles } = this.store.state;
     const segments = painter.inView(network.segments);
-    const labeller = new Labeller(painter);
+    const labeller = new Labeller(painter, this.roads);
     paintGround(painter, network, tiles);
     if (selection) paintHighlight(painter, selection.lines);
     paintStreets(painter, segments);
     this.view.paint({ painter, segments, labeller });
-    labeller.nameRoads(this.roads);
+    labeller.nameRoads();
   }
 
   segmentAt(latLng, reachPx = CLICK_REACH_PX) {
@@ -94,7 +94,7 @@ class Stage {
   explain(content, point, selection, options) {
     const size = this.map.getSize();
     const width = Math.min(290, size.x - 90);
-    const popup = L.popup({ minWidth: width, maxWidth: width, maxHeight: size.y * 0.5, offset: [0, 0], ...options });
+    const popup = L.popup({ minWidth: width, maxWidth: width, maxHeight: size.y * 0.55, offset: [0, 0], ...options });
     popup.setLatLng(toLatLng(point)).setContent(content).openOn(this.map);
     this.store.set({ selection });
     announce(content.innerText);
@@ -127,7 +127,7 @@ class Stage {
     const reach = Math.max(top.x - whole.left, whole.right - top.x);
     const narrow = this.map.getSize().x < 2 * offsetWidth;
     const extra = narrow ? [{ x: top.x - reach, y: top.y }, { x: top.x + reach, y: top.y }] : [];
-    this.show(boundsOfPoints([...whole.points, ...extra]), { top: offsetHeight + 36, sides: narrow ? 24 : offsetWidth / 2 + 10 });
+    this.show(boundsOfPoints([...whole.points, ...extra]), { top: offsetHeight + 36, sides: narrow ? 24 : offsetWidth / 2 + 50 });
   }
 
   show(bounds, { top = 40, sides = 40 } = {}) {
@@ -147,7 +147,7 @@ class Stage {
     const margin = L.point(20, 20);
     const zoomWith = (padding) => this.map.getBoundsZoom(bounds, false, margin.multiplyBy(2).add(padding));
     const clear = least([L.point(key.x, 0), L.point(0, key.y)], (padding) => -zoomWith(padding));
-    const { x, y } = zoomWith([0, 0]) - zoomWith(clear) < 0.35 ? clear : L.point(0, 0);
+    const { x, y } = zoomWith([0, 0]) - zoomWith(clear) < 0.4 ? clear : L.point(0, 0);
     this.map.fitBounds(bounds, { paddingTopLeft: margin.add([x, 0]), paddingBottomRight: margin.add([0, y]), maxZoom: 18, ...options });
   }
 
@@ -155,7 +155,7 @@ class Stage {
   keySize() {
     const key = byId("key");
     const floats = key.open && getComputedStyle(key).position === "absolute";
-    const roomy = this.map.getSize().x > 3 * key.offsetWidth;
+    const roomy = this.map.getSize().x > 2.3 * key.offsetWidth;
     return floats && roomy ? L.point(key.offsetWidth + 12, key.offsetHeight + 12) : L.point(0, 0);
   }
 }

@@ -14,7 +14,7 @@ const STREET_STYLES = [
 const ONE_WAY_COLOUR = "#646a75";
 
 /** Close up, there is room for every arrow and every number. */
-const isCloseUp = (painter) => painter.metresPerPixel < 4.5;
+const isCloseUp = (painter) => painter.metresPerPixel < 2.5;
 
 function streetWidth(painter, tier) {
   const { metres, pixels } = STREET_STYLES[tier];

@@ -58,7 +58,7 @@ function cautions({ rule_breaks = [], warnings = [] }) {
       html("summary", {}, title), html("ul", {}, messages.map((message) => html("li", {}, message))));
   const breaks = rule_breaks.map(({ message }) => message);
   return [
-    caution("rule-breaks", "This scheme breaks rules that a plan must keep", breaks),
+    caution("rule-breaks", `This scheme breaks a plan's rules in ${counted(breaks.length, "place")}`, breaks),
     caution("warnings", counted(warnings.length, "warning"), warnings.filter((warning) => !breaks.includes(warning))),
   ];
 }

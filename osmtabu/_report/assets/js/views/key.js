@@ -35,16 +35,16 @@ const hint = (words) => html("p", { class: "aside hint" }, words);
 const wholePlanNote = ({ changes, noun }, built) =>
   built < changes.length && aside(`This view shows the whole ${noun}, wherever the slider is.`);
 
-/** Brown through to teal, from ColorBrewer: safe for colour-blind readers. */
-const WORSE_COLOURS = ["#e8b961", "#c9791b", "#8c3f04"];
-const BETTER_COLOURS = ["#80cdc1", "#35978f", "#01554e"];
+/** Orange against blue, which colour-blind readers can tell apart even as thin lines. */
+const WORSE_COLOURS = ["#f0bd6a", "#dd7f1c", "#a33f03"];
+const BETTER_COLOURS = ["#96c9e0", "#3f93c2", "#04507f"];
 const NEUTRAL_COLOUR = "#dedbd4";
 
 /** Classes of size, on both sides of zero, with round limits that suit the values. */
 class Classes {
   constructor(values, smallest) {
     const sizes = values.map(Math.abs).filter((size) => size >= smallest).sort((a, b) => a - b);
-    const top = roundDown(Math.max(sizes[Math.floor(0.9 * sizes.length)] ?? 0, 5 * smallest));
+    const top = roundDown(Math.max(sizes[Math.floor(0.97 * sizes.length)] ?? 0, 5 * smallest));
     const middle = roundDown(top / 2);
     this.limits = [Math.max(roundDown(middle / 4), smallest), middle, top];
   }

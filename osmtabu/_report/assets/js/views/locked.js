@@ -2,14 +2,19 @@
 
 /** Paul Tol's muted colours. No ten colours are safe for everyone, so a reason can be shown alone. */
 const LOCK_COLOURS = ["#332288", "#cc6677", "#44aa99", "#ddaa33", "#88ccee", "#882255", "#117733", "#aa4499", "#999933", "#555555"];
+const OUTSIDE_COLOUR = "#98a0ad";
+
+/** The reasons, the commonest first. Lying outside the study area is the least telling, so it is last and grey. */
+function lockReasons({ network, payload }) {
+  const groups = groupBy(network.segments.filter(({ locked }) => locked), ({ locked }) => locked);
+  const isOutside = ({ words }) => words === payload.outside_reason;
+  return Array.from(groups, ([words, segments]) => ({ words, segments, length_m: lengthOf(segments) }))
+    .sort((a, b) => isOutside(a) - isOutside(b) || b.length_m - a.length_m)
+    .map((reason, i) => ({ ...reason, colour: isOutside(reason) ? OUTSIDE_COLOUR : LOCK_COLOURS[i] ?? LOCK_COLOURS.at(-1) }));
+}
 
 function lockedView(study, store) {
-  const locked = study.network.segments.filter((segment) => segment.locked);
-  const reasons = Array.from(groupBy(locked, (segment) => segment.locked), ([words, segments]) => (
-    { words, segments, length_m: lengthOf(segments) }
-  ))
-    .sort((a, b) => b.length_m - a.length_m)
-    .map((reason, i) => ({ ...reason, colour: LOCK_COLOURS[Math.min(i, LOCK_COLOURS.length - 1)] }));
+  const reasons = lockReasons(study);
 
   function reasonButton(reason) {
     const alone = store.state.reason === reason;
