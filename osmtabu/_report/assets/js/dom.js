@@ -4,7 +4,9 @@ const byId = (id) => document.getElementById(id);
 
 /** Replace an element's children. Nested lists are flattened; null and false are left out. */
 function fill(node, ...children) {
-  node.replaceChildren(...children.flat(Infinity).filter((child) => child != null && child !== false));
+  node.replaceChildren(
+    ...children.flat(Infinity).filter((child) => child != null && child !== false),
+  );
   return node;
 }
 
@@ -30,7 +32,7 @@ const strong = (...children) => html("strong", {}, children);
 const button = (className, click, ...children) =>
   html("button", { type: "button", class: className, click }, children);
 
-/** A street's name, kept apart so that a right-to-left name does not reorder the words around it. */
+/** A name, kept apart so that a right-to-left one does not reorder the words around it. */
 const streetName = (name) => html("bdi", { class: "street-name" }, name);
 
 /** Tell a screen reader about something that happened away from the focus. */

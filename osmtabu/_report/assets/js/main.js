@@ -1,6 +1,6 @@
 // Puts the page together.
 
-/** Return the Leaflet map at once, for folium to add its layers to, and fill the page when the data is read. */
+/** Return the Leaflet map at once, for folium's layers, and fill the page once the data is read. */
 function open() {
   const map = createMap();
   if ("DecompressionStream" in window) {
@@ -17,7 +17,14 @@ function showDamage() {
 }
 
 function showStudy(map, study) {
-  const store = new Store({ view: "plan", built: study.changes.length, selection: null, trip: [], reason: null, tiles: false });
+  const store = new Store({
+    view: "plan",
+    built: study.changes.length,
+    selection: null,
+    trip: [],
+    reason: null,
+    tiles: false,
+  });
   const stage = new Stage(map, study, store);
   const trip = tripView(study, store, map);
 

@@ -38,7 +38,8 @@ function distance(metres) {
 }
 
 /** A count of modelled trips, without digits that the model cannot vouch for. */
-const roughly = (value) => value.toLocaleString("en", { maximumSignificantDigits: value < 100 ? 2 : 3 });
+const roughly = (value) =>
+  value.toLocaleString("en", { maximumSignificantDigits: value < 100 ? 2 : 3 });
 
 const savesOrCosts = (saving) => (saving < 0 ? "costs" : "saves");
 

@@ -28,14 +28,21 @@ class Line {
   }
 
   touches(box) {
-    return this.left <= box.right && this.right >= box.left && this.top <= box.bottom && this.bottom >= box.top;
+    return (
+      this.left <= box.right &&
+      this.right >= box.left &&
+      this.top <= box.bottom &&
+      this.bottom >= box.top
+    );
   }
 
   /** The distance along the line to each of its points. Most lines never need it. */
   get marks() {
     if (!this.knownMarks) {
       let total = 0;
-      this.knownMarks = this.points.map((point, i) => (total += i && gap(this.points[i - 1], point)));
+      this.knownMarks = this.points.map(
+        (point, i) => (total += i && gap(this.points[i - 1], point)),
+      );
     }
     return this.knownMarks;
   }
@@ -57,7 +64,8 @@ class Line {
   nearest(target) {
     const feet = this.points.slice(1).map((end, i) => {
       const start = this.points[i];
-      const dot = (target.x - start.x) * (end.x - start.x) + (target.y - start.y) * (end.y - start.y);
+      const dot =
+        (target.x - start.x) * (end.x - start.x) + (target.y - start.y) * (end.y - start.y);
       return between(start, end, dot / (gap(start, end) ** 2 || 1));
     });
     return least(feet, (foot) => gap(foot, target));

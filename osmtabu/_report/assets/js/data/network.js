@@ -5,14 +5,20 @@ const TIERS = { motorway: 0, trunk: 0, primary: 1, secondary: 2, tertiary: 3 };
 const LINK_TIER = 3;
 const LOCAL_TIER = 4;
 
-const tierOf = (highway) => (highway.endsWith("_link") ? LINK_TIER : TIERS[highway] ?? LOCAL_TIER);
+const tierOf = (highway) =>
+  highway.endsWith("_link") ? LINK_TIER : (TIERS[highway] ?? LOCAL_TIER);
 
 class Network {
   constructor(payload) {
     const { osm_id, inside, gain_s } = payload.junctions;
-    this.junctions = osm_id.map((_, index) => (
-      { index, inside: inside[index] === 1, gain_s: gain_s[index], x: 0, y: 0, segments: [] }
-    ));
+    this.junctions = osm_id.map((_, index) => ({
+      index,
+      inside: inside[index] === 1,
+      gain_s: gain_s[index],
+      x: 0,
+      y: 0,
+      segments: [],
+    }));
     const junctionById = new Map(osm_id.map((id, index) => [id, this.junctions[index]]));
     const { columns, lines } = payload.segments;
     this.segments = Line.unpack(lines, payload.steps_per_degree).map((line, row) => ({
@@ -45,11 +51,19 @@ class Network {
 
   /** The nearest segment that passes within `reach` of a point, if any does. */
   segmentNear(point, reach) {
-    const box = { left: point.x - reach, right: point.x + reach, top: point.y - reach, bottom: point.y + reach };
-    return least(this.segments.filter(({ line }) => line.touches(box)), ({ line }) => {
-      const away = gap(line.nearest(point), point);
-      return away <= reach ? away : Infinity;
-    });
+    const box = {
+      left: point.x - reach,
+      right: point.x + reach,
+      top: point.y - reach,
+      bottom: point.y + reach,
+    };
+    return least(
+      this.segments.filter(({ line }) => line.touches(box)),
+      ({ line }) => {
+        const away = gap(line.nearest(point), point);
+        return away <= reach ? away : Infinity;
+      },
+    );
   }
 }
 
@@ -65,11 +79,14 @@ const isBuilt = (segment, built) => segment.rank !== null && segment.rank <= bui
 const stateOf = (segment, built) => (isBuilt(segment, built) ? segment.plan : segment.today);
 
 /** A segment's line, in the direction in which a one-way state runs. */
-const lineAlong = (segment, state) => (state === "backward" ? segment.line.reversed() : segment.line);
+const lineAlong = (segment, state) =>
+  state === "backward" ? segment.line.reversed() : segment.line;
 
 const linesOf = (items) => items.map((item) => item.line);
 
 const lengthOf = (items) => sum(items.map((item) => item.length_m));
 
 /** The names of the streets that meet at a junction. */
-const namesAt = (junction) => [...new Set(junction.segments.map(({ name }) => name).filter(Boolean))];
+const namesAt = (junction) => [
+  ...new Set(junction.segments.map(({ name }) => name).filter(Boolean)),
+];

@@ -2,17 +2,21 @@
 
 function readChanges(payload) {
   const { columns, lines } = payload.stretches;
-  const stretches = Line.unpack(lines, payload.steps_per_degree).map((line, row) => (
-    { ...tableRow(columns, row), line }
-  ));
-  return Array.from(groupBy(stretches, ({ rank }) => rank), ([rank, members], index) => ({
-    rank,
-    stretches: members,
-    length_m: lengthOf(members),
-    saving: members[0].saving_percent,
-    cumulativeSaving: members[0].cumulative_saving_percent,
-    savingUnder: Object.entries(payload.saving_under[index]),
+  const stretches = Line.unpack(lines, payload.steps_per_degree).map((line, row) => ({
+    ...tableRow(columns, row),
+    line,
   }));
+  return Array.from(
+    groupBy(stretches, ({ rank }) => rank),
+    ([rank, members], index) => ({
+      rank,
+      stretches: members,
+      length_m: lengthOf(members),
+      saving: members[0].saving_percent,
+      cumulativeSaving: members[0].cumulative_saving_percent,
+      savingUnder: Object.entries(payload.saving_under[index]),
+    }),
+  );
 }
 
 /** Everything that the page shows, as it is handed to each of its parts. */

@@ -20,13 +20,16 @@ function findRoads(network) {
   return roads.sort((a, b) => a.tier - b.tier || b.length_m - a.length_m);
 }
 
-/** Follow the road's name onwards from a junction, by the straightest way that does not turn back. */
+/** Follow the road's name on from a junction, by the straightest way that does not turn back. */
 function extendRoad(points, segments, start, unused) {
-  for (let junction = start; ; ) {
+  for (let junction = start; ;) {
     const arrival = bearing(points.at(-2), points.at(-1));
     const ways = junction.segments
       .filter((segment) => segment.name === segments[0].name && unused.has(segment))
-      .map((segment) => ({ segment, ahead: lineAlong(segment, segment.tail === junction ? "forward" : "backward").points }));
+      .map((segment) => ({
+        segment,
+        ahead: lineAlong(segment, segment.tail === junction ? "forward" : "backward").points,
+      }));
     const way = least(ways, ({ ahead }) => {
       const straightness = Math.cos(bearing(ahead[0], ahead[1]) - arrival);
       return straightness > 0 ? -straightness : Infinity;

@@ -27,7 +27,9 @@ class Router {
       if (heading[arrivals[node]] >= 0) headings.push(heading[arrivals[node]]);
     }
     const segments = headings.reverse().map((each) => this.segments[each >> 1]);
-    const points = segments.flatMap((segment, i) => lineAlong(segment, directionOf(headings[i])).points);
+    const points = segments.flatMap(
+      (segment, i) => lineAlong(segment, directionOf(headings[i])).points,
+    );
     return { time_s: times[goal], length_m: lengthOf(segments), line: new Line(points) };
   }
 

@@ -54,6 +54,8 @@ const CanvasLayer = L.Renderer.extend({
     canvas.style.height = `${size.y}px`;
     const context = canvas.getContext("2d");
     context.scale(sharpness, sharpness);
-    this.paint(new Painter(context, this._zoom, this._bounds.min.add(this._map.getPixelOrigin()), size));
+    this.paint(
+      new Painter(context, this._zoom, this._bounds.min.add(this._map.getPixelOrigin()), size),
+    );
   },
 });

@@ -19,11 +19,18 @@ function paintHighlight(painter, lines) {
 function paintStretches(painter, stretches, weight = 1) {
   const width = boldWidth(painter, 2.6 * weight);
   const size = 2 * width + 4.5;
-  const groups = Array.from(groupBy(stretches, ({ kind }) => kind), ([kind, members]) => {
-    const { colour, bothWays } = KINDS[kind];
-    const style = { size, bothWays, spacing: size * (bothWays ? 9 : 6) };
-    return { colour, lines: linesOf(members), arrows: members.flatMap(({ line }) => painter.placeArrows(line, style)) };
-  });
+  const groups = Array.from(
+    groupBy(stretches, ({ kind }) => kind),
+    ([kind, members]) => {
+      const { colour, bothWays } = KINDS[kind];
+      const style = { size, bothWays, spacing: size * (bothWays ? 9 : 6) };
+      return {
+        colour,
+        lines: linesOf(members),
+        arrows: members.flatMap(({ line }) => painter.placeArrows(line, style)),
+      };
+    },
+  );
   for (const { lines, arrows } of groups) {
     painter.stroke(lines, "#fff", width + 2);
     painter.arrowheads(arrows, "#fff", 1);
@@ -38,7 +45,8 @@ function placeBadges(painter, stretches, most) {
   for (const { rank, line } of stretches) {
     const text = String(rank);
     const places = badgePlaces(painter, line);
-    if (badges.some((other) => other.text === text && gap(other, places[0]) < 4 * BADGE_RADIUS)) continue;
+    if (badges.some((other) => other.text === text && gap(other, places[0]) < 4 * BADGE_RADIUS))
+      continue;
     const place = places.find((each) => painter.space.claim([each], BADGE_RADIUS - 2));
     if (place) badges.push({ ...place, text });
     if (badges.length === most) break;
@@ -46,14 +54,24 @@ function placeBadges(painter, stretches, most) {
   return badges;
 }
 
-/** On the stretch, since the next change may begin where it ends; or just off one that a number would hide. */
+/** On the stretch, since another may begin where it ends; or just off one that it would hide. */
 function badgePlaces(painter, line) {
   const length = line.length * painter.scale;
-  if (length > 7 * BADGE_RADIUS) return [2 * BADGE_RADIUS, length / 3, length - 2 * BADGE_RADIUS].map((along) => painter.chord(line, along, 0));
-  const beyond = ({ x, y, angle }, pixels) => ({ x: x + pixels * Math.cos(angle), y: y + pixels * Math.sin(angle) });
+  if (length > 7 * BADGE_RADIUS)
+    return [2 * BADGE_RADIUS, length / 3, length - 2 * BADGE_RADIUS].map((along) =>
+      painter.chord(line, along, 0),
+    );
+  const beyond = ({ x, y, angle }, pixels) => ({
+    x: x + pixels * Math.cos(angle),
+    y: y + pixels * Math.sin(angle),
+  });
   const [start, end] = [painter.chord(line, 0, 8), painter.chord(line, length, 8)];
   const clearOfArrow = BADGE_RADIUS + Math.max(0, 14 - length / 2);
-  return [beyond(start, -clearOfArrow), beyond(end, clearOfArrow), beyond(start, -clearOfArrow - BADGE_RADIUS)];
+  return [
+    beyond(start, -clearOfArrow),
+    beyond(end, clearOfArrow),
+    beyond(start, -clearOfArrow - BADGE_RADIUS),
+  ];
 }
 
 function paintBadge(painter, { x, y, text }) {

@@ -5,7 +5,13 @@ const ATTRIBUTION =
 
 function createMap() {
   const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
-  const map = L.map("map", { zoomControl: false, zoomSnap: 0, maxZoom: 19, zoomAnimation: !calm, fadeAnimation: false });
+  const map = L.map("map", {
+    zoomControl: false,
+    zoomSnap: 0,
+    maxZoom: 19,
+    zoomAnimation: !calm,
+    fadeAnimation: false,
+  });
   // Above any tiles, and below the layers that a caller adds with folium.
   map.createPane("streets").style.zIndex = 300;
   map.attributionControl.setPrefix("Leaflet").addAttribution(ATTRIBUTION);
@@ -21,15 +27,26 @@ function addHomeButton(map, goHome) {
     event.preventDefault();
     goHome();
   };
-  const icon = svg("svg", { viewBox: "-8 -8 30 30", "aria-hidden": true },
-    svg("path", { d: "M1 5V1h4M9 1h4v4M13 9v4H9M5 13H1V9", fill: "none", stroke: INK, "stroke-width": 2 }));
-  const bar = html("div", { class: "leaflet-bar" },
-    html("a", { href: "#", role: "button", title, "aria-label": title, click }, icon));
+  const icon = svg(
+    "svg",
+    { viewBox: "-8 -8 30 30", "aria-hidden": true },
+    svg("path", {
+      d: "M1 5V1h4M9 1h4v4M13 9v4H9M5 13H1V9",
+      fill: "none",
+      stroke: INK,
+      "stroke-width": 2,
+    }),
+  );
+  const bar = html(
+    "div",
+    { class: "leaflet-bar" },
+    html("a", { href: "#", role: "button", title, "aria-label": title, click }, icon),
+  );
   L.DomEvent.disableClickPropagation(bar);
   Object.assign(L.control({ position: "topright" }), { onAdd: () => bar }).addTo(map);
 }
 
-/** Tiles are asked for only when the reader ticks the box. If none arrives, the box clears itself. */
+/** Tiles are asked for only when the box is ticked. If none arrives, the box clears itself. */
 function offerTiles(map, store) {
   const box = byId("tiles");
   box.addEventListener("change", () => store.set({ tiles: box.checked }));

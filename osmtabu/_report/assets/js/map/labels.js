@@ -1,4 +1,4 @@
-// Street names, set straight beside straight pieces of road, so that every script joins as it should.
+// Street names, set whole beside straight pieces of road, so that joined scripts stay joined.
 
 /** By tier: names appear once a pixel covers fewer metres than this. */
 const LABEL_METRES_PER_PIXEL = [28, 28, 24, 9, 4.5];
@@ -45,7 +45,11 @@ class Labeller {
     for (let offset = 0; offset <= (length - width) / 2; offset += LABEL_STEP_PX) {
       for (const along of offset ? [length / 2 + offset, length / 2 - offset] : [length / 2]) {
         const chord = painter.chord(line, along, width);
-        if (chord.span < 0.98 * width || places.some((other) => gap(other, chord) < LABEL_REPEAT_PX)) continue;
+        if (
+          chord.span < 0.98 * width ||
+          places.some((other) => gap(other, chord) < LABEL_REPEAT_PX)
+        )
+          continue;
         if (this.write(name, chord, width, style)) places.push(chord);
       }
     }

@@ -72,7 +72,8 @@ class Painter {
     const { context, box } = this;
     context.fillStyle = colour;
     for (const point of points) {
-      if (point.x < box.left || point.x > box.right || point.y < box.top || point.y > box.bottom) continue;
+      if (point.x < box.left || point.x > box.right || point.y < box.top || point.y > box.bottom)
+        continue;
       const { x, y } = this.pixel(point);
       context.beginPath();
       context.arc(x, y, radius, 0, 2 * Math.PI);
@@ -90,7 +91,8 @@ class Painter {
   /** Keep whatever is placed from now on off these lines. */
   protect(lines) {
     for (const line of lines) {
-      for (let along = 0; along < line.length; along += CELL_PX / this.scale) this.space.occupy(this.pixel(line.at(along)));
+      for (let along = 0; along < line.length; along += CELL_PX / this.scale)
+        this.space.occupy(this.pixel(line.at(along)));
     }
   }
 

@@ -34,7 +34,9 @@ class Stage {
       map.getContainer().classList.toggle("picking", Boolean(this.view.pick));
     });
     store.watch(["view", "built", "trip", "reason"], () => showKey(this.view.key()));
-    store.watch(["view", "built", "trip", "reason", "selection", "tiles"], () => this.canvas.refresh());
+    store.watch(["view", "built", "trip", "reason", "selection", "tiles"], () =>
+      this.canvas.refresh(),
+    );
     this.listen();
     this.canvas.repaint();
   }
@@ -43,10 +45,16 @@ class Stage {
     const { map } = this;
     const container = map.getContainer();
     map.on("click", ({ latlng }) => this.pick(latlng));
-    map.on("mousemove", L.Util.throttle(({ latlng, originalEvent }) => {
-      if (originalEvent.buttons) return;
-      container.classList.toggle("over-street", !this.view.pick && Boolean(this.segmentAt(latlng)));
-    }, 80));
+    map.on(
+      "mousemove",
+      L.Util.throttle(({ latlng, originalEvent }) => {
+        if (originalEvent.buttons) return;
+        container.classList.toggle(
+          "over-street",
+          !this.view.pick && Boolean(this.segmentAt(latlng)),
+        );
+      }, 80),
+    );
     map.on("popupclose", () => this.store.set({ selection: null }));
     document.addEventListener("keydown", ({ key, target }) => {
       if (key === "Enter" && target === container) this.pick(map.getCenter(), 4 * CLICK_REACH_PX);
@@ -94,7 +102,13 @@ class Stage {
   explain(content, point, selection, options) {
     const size = this.map.getSize();
     const width = Math.min(290, size.x - 90);
-    const popup = L.popup({ minWidth: width, maxWidth: width, maxHeight: size.y * 0.55, offset: [0, 0], ...options });
+    const popup = L.popup({
+      minWidth: width,
+      maxWidth: width,
+      maxHeight: size.y * 0.55,
+      offset: [0, 0],
+      ...options,
+    });
     popup.setLatLng(toLatLng(point)).setContent(content).openOn(this.map);
     this.store.set({ selection });
     announce(content.innerText);
@@ -116,18 +130,29 @@ class Stage {
     this.store.set({ selection: { lines } });
   }
 
-  /** Fit lines into the map below their popup, which opens at their top so as to cover none of them. */
+  /** Fit lines into the map below their popup, which opens at their top to cover none of them. */
   showBelow(lines, openPopup) {
     const whole = new Line(lines.flatMap(({ points }) => points));
     const middle = (whole.left + whole.right) / 2;
-    const candidates = lines.flatMap((line) => [...line.points, line.nearest({ x: middle, y: whole.top })]);
+    const candidates = lines.flatMap((line) => [
+      ...line.points,
+      line.nearest({ x: middle, y: whole.top }),
+    ]);
     const top = least(candidates, ({ x, y }) => y + Math.abs(x - middle) / 4);
     const { offsetWidth, offsetHeight } = openPopup(top).getElement();
     // Room on both sides of the popup's tip as well, in case that is at one end of the lines.
     const reach = Math.max(top.x - whole.left, whole.right - top.x);
     const narrow = this.map.getSize().x < 2 * offsetWidth;
-    const extra = narrow ? [{ x: top.x - reach, y: top.y }, { x: top.x + reach, y: top.y }] : [];
-    this.show(boundsOfPoints([...whole.points, ...extra]), { top: offsetHeight + 36, sides: narrow ? 24 : offsetWidth / 2 + 50 });
+    const extra = narrow
+      ? [
+          { x: top.x - reach, y: top.y },
+          { x: top.x + reach, y: top.y },
+        ]
+      : [];
+    this.show(boundsOfPoints([...whole.points, ...extra]), {
+      top: offsetHeight + 36,
+      sides: narrow ? 24 : offsetWidth / 2 + 50,
+    });
   }
 
   show(bounds, { top = 40, sides = 40 } = {}) {
@@ -145,13 +170,23 @@ class Stage {
     const { bounds } = this.study.network;
     const key = this.keySize();
     const margin = L.point(20, 20);
-    const zoomWith = (padding) => this.map.getBoundsZoom(bounds, false, margin.multiplyBy(2).add(padding));
+    const zoomWith = (padding) =>
+      this.map.getBoundsZoom(bounds, false, margin.multiplyBy(2).add(padding));
     const clear = least([L.point(key.x, 0), L.point(0, key.y)], (padding) => -zoomWith(padding));
-    const { x, y } = zoomWith([0, 0]) - zoomWith(clear) < 0.4 ? clear : L.point(0, 0);
-    this.map.fitBounds(bounds, { paddingTopLeft: margin.add([x, 0]), paddingBottomRight: margin.add([0, y]), maxZoom: 18, ...options });
+    const largest = zoomWith([0, 0]);
+    const width =
+      (toWorld(bounds.getSouthEast()).x - toWorld(bounds.getNorthWest()).x) * 2 ** largest;
+    const spare = L.point(Math.min(key.x, this.map.getSize().x - 2 * margin.x - width), 0);
+    const { x, y } = largest - zoomWith(clear) < 0.4 ? clear : spare;
+    this.map.fitBounds(bounds, {
+      paddingTopLeft: margin.add([x, 0]),
+      paddingBottomRight: margin.add([0, y]),
+      maxZoom: 18,
+      ...options,
+    });
   }
 
-  /** How much of the map's lower left corner the key hides, where there is room to keep out of it. */
+  /** How much of the map's lower left corner the key hides, if there is room to keep out of it. */
   keySize() {
     const key = byId("key");
     const floats = key.open && getComputedStyle(key).position === "absolute";
@@ -167,10 +202,14 @@ function revealStage() {
 
 function offerViews(views, store) {
   for (const [name, { label }] of Object.entries(views)) {
-    const choice = button("", () => {
-      store.set({ view: name });
-      revealStage();
-    }, label);
+    const choice = button(
+      "",
+      () => {
+        store.set({ view: name });
+        revealStage();
+      },
+      label,
+    );
     byId("views").append(choice);
     store.watch(["view"], ({ view }) => choice.setAttribute("aria-pressed", view === name));
   }

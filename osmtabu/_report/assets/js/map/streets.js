@@ -22,7 +22,7 @@ function streetWidth(painter, tier) {
   return Math.min(Math.max(metres / painter.metresPerPixel, pixels * thinning), metres * 1.3);
 }
 
-/** The width of a line that must stand out from the streets: `pixels` over a whole town, more close up. */
+/** The width of a line that must stand out: `pixels` over a whole town, and more close up. */
 function boldWidth(painter, pixels) {
   return pixels * Math.min(Math.max((12 / painter.metresPerPixel) ** 0.3, 0.7), 2.2);
 }
@@ -30,7 +30,12 @@ function boldWidth(painter, pixels) {
 function paintGround(painter, network, overTiles) {
   if (!overTiles) {
     const { left, top, right, bottom } = painter.box;
-    const everywhere = new Line([{ x: left, y: top }, { x: right, y: top }, { x: right, y: bottom }, { x: left, y: bottom }]);
+    const everywhere = new Line([
+      { x: left, y: top },
+      { x: right, y: top },
+      { x: right, y: bottom },
+      { x: left, y: bottom },
+    ]);
     painter.fill(network.outline.length ? network.outline : [everywhere], PAPER);
   }
   painter.stroke(network.outline, "#d9d5ca", 1);
@@ -41,13 +46,21 @@ function paintStreets(painter, segments, colour, extraWidth = 0) {
   const byTier = groupBy(segments, ({ tier }) => tier);
   for (let tier = LOCAL_TIER; tier >= 0; tier--) {
     const width = streetWidth(painter, tier) + extraWidth;
-    painter.stroke(linesOf(byTier.get(tier) ?? []), colour ?? STREET_STYLES[tier][isCloseUp(painter) ? "pale" : "colour"], width);
+    painter.stroke(
+      linesOf(byTier.get(tier) ?? []),
+      colour ?? STREET_STYLES[tier][isCloseUp(painter) ? "pale" : "colour"],
+      width,
+    );
   }
 }
 
 /** Small arrows on those of today's one-way segments that are long enough on screen to hold one. */
 function paintOneWayArrows(painter, segments, shortestPx) {
-  const style = { colour: ONE_WAY_COLOUR, size: Math.min(boldWidth(painter, 5.5), 9), spacing: 130 };
+  const style = {
+    colour: ONE_WAY_COLOUR,
+    size: Math.min(boldWidth(painter, 5.5), 9),
+    spacing: 130,
+  };
   for (const segment of segments) {
     if (segment.today !== "two_way" && segment.length_m >= shortestPx * painter.metresPerPixel) {
       painter.arrows(lineAlong(segment, segment.today), style);

@@ -28,7 +28,9 @@ function alphaChart({ account, alpha, saving }, description) {
   const { break_even_alpha: breakEven, saving_by_alpha: points } = account;
   const chart = new Chart(points, 120);
   const falls = points[0][1] > points.at(-1)[1];
-  const ticks = roundTicks(chart.first, chart.last, 6).filter((tick) => tick >= chart.first && tick <= chart.last);
+  const ticks = roundTicks(chart.first, chart.last, 6).filter(
+    (tick) => tick >= chart.first && tick <= chart.last,
+  );
 
   // Each callout takes one of the two corners that the curve leaves free, unless it would not fit.
   function callout(x, value, text, above) {
@@ -36,16 +38,29 @@ function alphaChart({ account, alpha, saving }, description) {
     const [wanted, other] = above === falls ? ["start", "end"] : ["end", "start"];
     const anchor = room[wanted] > 6 * text.length ? wanted : other;
     const isAbove = anchor === wanted ? above : !above;
-    const place = { x: chart.x(x) + (anchor === "start" ? 7 : -7), y: chart.y(value) + (isAbove ? -8 : 15) };
+    const place = {
+      x: chart.x(x) + (anchor === "start" ? 7 : -7),
+      y: chart.y(value) + (isAbove ? -8 : 15),
+    };
     return svg("text", { class: "callout", "text-anchor": anchor, ...place }, text);
   }
 
-  return chart.draw(`Driving time saved at each value of α. ${description}`, 2,
+  return chart.draw(
+    `Driving time saved at each value of α. ${description}`,
+    2,
     chart.path("curve", points),
-    breakEven !== null && [chart.dot("dot hollow", breakEven, 0), callout(breakEven, 0, "Break-even", false)],
+    breakEven !== null && [
+      chart.dot("dot hollow", breakEven, 0),
+      callout(breakEven, 0, "Break-even", false),
+    ],
     chart.dot("dot", alpha, saving),
     callout(alpha, saving, `Assumed: ${savesOrCosts(saving)} ${percent(saving)}`, true),
-    ticks.map((tick) => (tick === ticks[0] ? chart.below(1, tick, `α = ${tick}`, "start") : chart.below(1, tick, String(tick)))),
+    ticks.map((tick) =>
+      tick === ticks[0]
+        ? chart.below(1, tick, `α = ${tick}`, "start")
+        : chart.below(1, tick, String(tick)),
+    ),
     chart.below(2, chart.first, "← One-way is much faster", "start"),
-    chart.below(2, chart.last, chart.last < 1 ? "Little faster →" : "No faster →", "end"));
+    chart.below(2, chart.last, chart.last < 1 ? "Little faster →" : "No faster →", "end"),
+  );
 }

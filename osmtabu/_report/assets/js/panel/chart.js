@@ -8,7 +8,9 @@ function roundTicks(low, high, count) {
   const step = roundDown((2 * (high - low || 1)) / count);
   const first = Math.floor(low / step + 1e-9);
   const last = Math.max(Math.ceil(high / step - 1e-9), first + 1);
-  return Array.from({ length: last - first + 1 }, (_, i) => Number(((first + i) * step).toPrecision(6)));
+  return Array.from({ length: last - first + 1 }, (_, i) =>
+    Number(((first + i) * step).toPrecision(6)),
+  );
 }
 
 class Chart {
@@ -31,7 +33,9 @@ class Chart {
   }
 
   path(className, points) {
-    const d = points.map(([x, saving], i) => `${i ? "L" : "M"}${this.x(x).toFixed(1)} ${this.y(saving).toFixed(1)}`);
+    const d = points.map(
+      ([x, saving], i) => `${i ? "L" : "M"}${this.x(x).toFixed(1)} ${this.y(saving).toFixed(1)}`,
+    );
     return svg("path", { class: className, d: d.join("") });
   }
 
@@ -46,8 +50,15 @@ class Chart {
 
   draw(description, linesBelow, ...marks) {
     const grid = this.ticks.map((tick) => [
-      this.path(tick ? "grid" : "zero", [[this.first, tick], [this.last, tick]]),
-      svg("text", { x: PLOT.left - 7, y: this.y(tick) + 4, "text-anchor": "end" }, `${tick}%`.replace("-", "−")),
+      this.path(tick ? "grid" : "zero", [
+        [this.first, tick],
+        [this.last, tick],
+      ]),
+      svg(
+        "text",
+        { x: PLOT.left - 7, y: this.y(tick) + 4, "text-anchor": "end" },
+        `${tick}%`.replace("-", "−"),
+      ),
     ]);
     const viewBox = `0 0 ${CHART_WIDTH} ${this.bottom + 15 * linesBelow + 4}`;
     return svg("svg", { viewBox, role: "img", "aria-label": description }, grid, marks);

@@ -1,7 +1,10 @@
 // The two GeoJSON files, written again from the columns that features.py wrote them from.
 
 function offerDownloads({ payload }) {
-  for (const [name, table] of [["changes", payload.stretches], ["network", payload.segments]]) {
+  for (const [name, table] of [
+    ["changes", payload.stretches],
+    ["network", payload.segments],
+  ]) {
     byId(`download-${name}`).addEventListener("click", () => {
       save(`${name}.geojson`, geojsonText(table, payload.steps_per_degree));
     });
@@ -11,7 +14,12 @@ function offerDownloads({ payload }) {
 
 function geojsonText({ columns, lines }, stepsPerDegree) {
   const features = Array.from(unpackLines(lines, stepsPerDegree), (coordinates, row) =>
-    JSON.stringify({ type: "Feature", properties: tableRow(columns, row), geometry: { type: "LineString", coordinates } }));
+    JSON.stringify({
+      type: "Feature",
+      properties: tableRow(columns, row),
+      geometry: { type: "LineString", coordinates },
+    }),
+  );
   return `{"type":"FeatureCollection","features":[\n${features.join(",\n")}\n]}\n`;
 }
 

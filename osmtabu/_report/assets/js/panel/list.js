@@ -9,25 +9,39 @@ class ChangeList {
     this.stage = stage;
     this.unfolded = study.changes.length <= CHANGES_AT_FIRST + 2;
     this.rows = study.changes.map((change) => this.row(change));
-    fill(byId("changes"), this.rows.map(({ item }) => item));
+    fill(
+      byId("changes"),
+      this.rows.map(({ item }) => item),
+    );
     byId("ranking").hidden = !study.changes.length;
     byId("search").addEventListener("input", () => this.filter());
-    fill(byId("show-all"), `Show all ${number(study.changes.length)} changes`).addEventListener("click", () => {
-      this.unfolded = true;
-      this.filter();
-      this.rows[CHANGES_AT_FIRST].choice.focus();
-    });
+    fill(byId("show-all"), `Show all ${number(study.changes.length)} changes`).addEventListener(
+      "click",
+      () => {
+        this.unfolded = true;
+        this.filter();
+        this.rows[CHANGES_AT_FIRST].choice.focus();
+      },
+    );
     store.watch(["built", "selection"], (state) => this.mark(state));
     this.filter();
   }
 
   row(change) {
     const { rank, stretches, saving } = change;
-    const choice = button("", () => this.stage.showChange(rank),
+    const choice = button(
+      "",
+      () => this.stage.showChange(rank),
       html("span", { class: "rank" }, String(rank)),
       html("span", {}, stretches.map(describeStretch)),
-      html("span", { class: saving < 0 ? "saving loss" : "saving" }, signedPercent(saving)));
-    return { change, choice, item: html("li", {}, choice), names: stretches.map(({ name }) => searchable(name)) };
+      html("span", { class: saving < 0 ? "saving loss" : "saving" }, signedPercent(saving)),
+    );
+    return {
+      change,
+      choice,
+      item: html("li", {}, choice),
+      names: stretches.map(({ name }) => searchable(name)),
+    };
   }
 
   mark({ built, selection }) {
@@ -47,17 +61,33 @@ class ChangeList {
     }
     byId("show-all").hidden = !folded;
     const found = this.rows.filter(({ item }) => !item.hidden).length;
-    fill(byId("search-result"), words.length > 0 && `${found ? counted(found, "change") : "No change"} to a street of that name.`);
+    fill(
+      byId("search-result"),
+      words.length > 0 &&
+        `${found ? counted(found, "change") : "No change"} to a street of that name.`,
+    );
     fill(byId("other-streets"), words.length > 0 && this.unchangedStreets(matches));
   }
 
   /** A resident who looks for their own street should learn that it stays as it is. */
   unchangedStreets(matches) {
     this.streets ??= Array.from(
-      groupBy(this.study.network.segments.filter(({ name }) => name), ({ name }) => name),
+      groupBy(
+        this.study.network.segments.filter(({ name }) => name),
+        ({ name }) => name,
+      ),
       ([name, segments]) => ({ name, segments, key: searchable(name) }),
     ).filter(({ segments }) => segments.every(({ rank }) => rank === null));
-    return this.streets.filter(({ key }) => matches(key)).slice(0, MOST_OTHER_STREETS).map(({ name, segments }) =>
-      html("li", {}, button("link", () => this.stage.showStreet(segments), streetName(name)), " stays as it is."));
+    return this.streets
+      .filter(({ key }) => matches(key))
+      .slice(0, MOST_OTHER_STREETS)
+      .map(({ name, segments }) =>
+        html(
+          "li",
+          {},
+          button("link", () => this.stage.showStreet(segments), streetName(name)),
+          " stays as it is.",
+        ),
+      );
   }
 }

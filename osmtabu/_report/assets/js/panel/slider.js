@@ -13,7 +13,10 @@ function offerSlider(study, store) {
     slider.value = built;
     fill(byId("built-label"), sliderTitle(built, changes.length));
     fill(byId("built-saving"), sliderReading(study, built));
-    slider.setAttribute("aria-valuetext", `${counted(built, "change")}. ${byId("built-saving").textContent}`);
+    slider.setAttribute(
+      "aria-valuetext",
+      `${counted(built, "change")}. ${byId("built-saving").textContent}`,
+    );
     fill(byId("saving-chart"), savingChart(chart, points, built));
   });
 }
@@ -29,22 +32,34 @@ function sliderReading({ changes, saving: whole, noun }, built) {
   if (built === 0) return "The streets stay as they are today, and nothing is saved.";
   const saving = changes[built - 1].cumulativeSaving;
   const reading = [
-    "That ", strong(`${savesOrCosts(saving)} ${percent(saving)}`),
+    "That ",
+    strong(`${savesOrCosts(saving)} ${percent(saving)}`),
     ` of driving time and changes ${distance(lengthOf(changes.slice(0, built)))} of street. `,
   ];
-  if (built === changes.length) return [reading, html("span", { class: "hint" }, "Move the slider to build fewer.")];
-  return [reading, saving > 0 && saving <= whole && `It is ${percent((100 * saving) / whole)} of what the whole ${noun} saves.`];
+  if (built === changes.length)
+    return [reading, html("span", { class: "hint" }, "Move the slider to build fewer.")];
+  return [
+    reading,
+    saving > 0 &&
+      saving <= whole &&
+      `It is ${percent((100 * saving) / whole)} of what the whole ${noun} saves.`,
+  ];
 }
 
 function savingChart(chart, points, built) {
   const total = points.length - 1;
   const done = points.slice(0, built + 1);
-  const ticks = roundTicks(0, total, 5).filter((tick) => Number.isInteger(tick) && tick < 0.82 * total);
-  return chart.draw("Driving time saved as the changes are built in order", 1,
+  const ticks = roundTicks(0, total, 5).filter(
+    (tick) => Number.isInteger(tick) && tick < 0.82 * total,
+  );
+  return chart.draw(
+    "Driving time saved as the changes are built in order",
+    1,
     chart.path("area", [...done, [built, 0]]),
     chart.path("curve ahead", points.slice(built)),
     chart.path("curve", done),
     chart.dot("dot", ...points[built]),
     ticks.map((tick) => chart.below(1, tick, number(tick))),
-    chart.below(1, total, number(total)));
+    chart.below(1, total, number(total)),
+  );
 }

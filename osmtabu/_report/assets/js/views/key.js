@@ -11,16 +11,35 @@ function showKey({ title, body }) {
 }
 
 /** A short piece of line, as the map draws it. */
-function swatch({ colour, width = 3, arrow = true, bothWays = false, dashes = [], lineColour = colour }) {
+function swatch({
+  colour,
+  width = 3,
+  arrow = true,
+  bothWays = false,
+  dashes = [],
+  lineColour = colour,
+}) {
   const head = (transform) =>
     svg("path", { d: "M6 0L-5 5.5-3.3 0-5-5.5Z", transform, fill: colour });
-  return svg("svg", { class: "swatch", viewBox: "-15 -7 30 14", "aria-hidden": true },
-    svg("path", { d: "M-15 0H15", stroke: lineColour, "stroke-width": width, "stroke-dasharray": dashes.join(" ") || "none" }),
-    arrow && (bothWays ? [head("translate(7)"), head("rotate(180) translate(7)")] : head("translate(0)")));
+  return svg(
+    "svg",
+    { class: "swatch", viewBox: "-15 -7 30 14", "aria-hidden": true },
+    svg("path", {
+      d: "M-15 0H15",
+      stroke: lineColour,
+      "stroke-width": width,
+      "stroke-dasharray": dashes.join(" ") || "none",
+    }),
+    arrow &&
+      (bothWays ? [head("translate(7)"), head("rotate(180) translate(7)")] : head("translate(0)")),
+  );
 }
 
-const entryParts = (style, words, amount) =>
-  [swatch(style), html("span", {}, words), amount && html("span", { class: "amount" }, amount)];
+const entryParts = (style, words, amount) => [
+  swatch(style),
+  html("span", {}, words),
+  amount && html("span", { class: "amount" }, amount),
+];
 
 const entry = (...parts) => html("div", { class: "entry" }, entryParts(...parts));
 
@@ -43,10 +62,13 @@ const NEUTRAL_COLOUR = "#dedbd4";
 /** Classes of size, on both sides of zero, with round limits that suit the values. */
 class Classes {
   constructor(values, smallest) {
-    const sizes = values.map(Math.abs).filter((size) => size >= smallest).sort((a, b) => a - b);
+    const sizes = values
+      .map(Math.abs)
+      .filter((size) => size >= smallest)
+      .sort((a, b) => a - b);
     const top = roundDown(Math.max(sizes[Math.floor(0.97 * sizes.length)] ?? 0, 5 * smallest));
     const middle = roundDown(top / 2);
-    this.limits = [Math.max(roundDown(middle / 4), smallest), middle, top];
+    this.limits = [Math.max(roundDown(middle / 10), smallest), middle, top];
   }
 
   /** From -3 to 3, where 0 is too small to show. */
@@ -56,21 +78,42 @@ class Classes {
 
   /** Pairs of a class and its items, the strongest last so that they are drawn on top. */
   group(items, valueOf) {
-    return [...groupBy(items, (item) => this.of(valueOf(item)))].sort(([a], [b]) => Math.abs(a) - Math.abs(b));
+    return [...groupBy(items, (item) => this.of(valueOf(item)))].sort(
+      ([a], [b]) => Math.abs(a) - Math.abs(b),
+    );
   }
 
   /** Positive is better. */
   static colour(level) {
-    return level ? (level > 0 ? BETTER_COLOURS : WORSE_COLOURS)[Math.abs(level) - 1] : NEUTRAL_COLOUR;
+    return level
+      ? (level > 0 ? BETTER_COLOURS : WORSE_COLOURS)[Math.abs(level) - 1]
+      : NEUTRAL_COLOUR;
   }
 
   ramp(betterWords, worseWords) {
-    const labels = [...this.limits].reverse().concat(this.limits)
+    const labels = [...this.limits]
+      .reverse()
+      .concat(this.limits)
       .map((limit) => limit.toLocaleString("en", { notation: "compact" }));
     return [
-      html("div", { class: "ramp-ends" }, html("span", { class: "gain" }, betterWords), html("span", { class: "loss" }, worseWords)),
-      html("div", { class: "ramp" }, [3, 2, 1, 0, -1, -2, -3].map((level, i) =>
-        html("div", {}, html("i", { style: `background: ${Classes.colour(level)}` }), html("span", {}, labels[i])))),
+      html(
+        "div",
+        { class: "ramp-ends" },
+        html("span", { class: "gain" }, betterWords),
+        html("span", { class: "loss" }, worseWords),
+      ),
+      html(
+        "div",
+        { class: "ramp" },
+        [3, 2, 1, 0, -1, -2, -3].map((level, i) =>
+          html(
+            "div",
+            {},
+            html("i", { style: `background: ${Classes.colour(level)}` }),
+            html("span", {}, labels[i]),
+          ),
+        ),
+      ),
     ];
   }
 }

@@ -1,16 +1,37 @@
 // The streets that may not change, and why.
 
-/** Paul Tol's muted colours. No ten colours are safe for everyone, so a reason can be shown alone. */
-const LOCK_COLOURS = ["#332288", "#cc6677", "#44aa99", "#ddaa33", "#88ccee", "#882255", "#117733", "#aa4499", "#999933", "#555555"];
+/** After Paul Tol's colours. No ten are safe for everyone, so a reason can be shown alone. */
+const LOCK_COLOURS = [
+  "#332288",
+  "#cc6677",
+  "#44aa99",
+  "#ddaa33",
+  "#88ccee",
+  "#882255",
+  "#117733",
+  "#aa4499",
+  "#999933",
+  "#555555",
+];
 const OUTSIDE_COLOUR = "#98a0ad";
 
-/** The reasons, the commonest first. Lying outside the study area is the least telling, so it is last and grey. */
+/** The reasons, the commonest first. Being outside the area says least, so it is last and grey. */
 function lockReasons({ network, payload }) {
-  const groups = groupBy(network.segments.filter(({ locked }) => locked), ({ locked }) => locked);
+  const groups = groupBy(
+    network.segments.filter(({ locked }) => locked),
+    ({ locked }) => locked,
+  );
   const isOutside = ({ words }) => words === payload.outside_reason;
-  return Array.from(groups, ([words, segments]) => ({ words, segments, length_m: lengthOf(segments) }))
+  return Array.from(groups, ([words, segments]) => ({
+    words,
+    segments,
+    length_m: lengthOf(segments),
+  }))
     .sort((a, b) => isOutside(a) - isOutside(b) || b.length_m - a.length_m)
-    .map((reason, i) => ({ ...reason, colour: isOutside(reason) ? OUTSIDE_COLOUR : LOCK_COLOURS[i] ?? LOCK_COLOURS.at(-1) }));
+    .map((reason, i) => ({
+      ...reason,
+      colour: isOutside(reason) ? OUTSIDE_COLOUR : (LOCK_COLOURS[i] ?? LOCK_COLOURS.at(-1)),
+    }));
 }
 
 function lockedView(study, store) {
@@ -19,8 +40,15 @@ function lockedView(study, store) {
   function reasonButton(reason) {
     const alone = store.state.reason === reason;
     const click = () => store.set({ reason: alone ? null : reason });
-    return html("button", { type: "button", class: "entry", "aria-pressed": alone, click },
-      entryParts({ colour: reason.colour, width: 4, arrow: false }, capitalised(reason.words), distance(reason.length_m)));
+    return html(
+      "button",
+      { type: "button", class: "entry", "aria-pressed": alone, click },
+      entryParts(
+        { colour: reason.colour, width: 4, arrow: false },
+        capitalised(reason.words),
+        distance(reason.length_m),
+      ),
+    );
   }
 
   return {

@@ -4,7 +4,9 @@ const TWO_WAY_STYLE = { colour: STREET_STYLES[3].colour, arrow: false };
 const ONE_WAY_TODAY = "#6f7b92";
 
 function planView(study, { state }) {
-  const kindsInPlan = Object.entries(KINDS).filter(([kind]) => stretchesOf(study.changes).some((each) => each.kind === kind));
+  const kindsInPlan = Object.entries(KINDS).filter(([kind]) =>
+    stretchesOf(study.changes).some((each) => each.kind === kind),
+  );
   return {
     label: `The ${study.noun}`,
 
@@ -15,27 +17,48 @@ function planView(study, { state }) {
       const stretches = painter.inView(stretchesOf(changes));
       const isClose = isCloseUp(painter);
       // Few numbers on a map of the whole town, or they would hide it.
-      const badges = placeBadges(painter, stretches, isClose ? Infinity : painter.metresPerPixel < 20 ? 24 : 10);
+      const badges = placeBadges(
+        painter,
+        stretches,
+        isClose ? Infinity : painter.metresPerPixel < 20 ? 24 : 10,
+      );
       paintStretches(painter, stretches);
       for (const badge of badges) paintBadge(painter, badge);
       labeller.nameStretches(stretches);
       painter.protect(linesOf(stretches));
       if (!isClose) return;
-      const unchanged = segments.filter((segment) => !isBuilt(segment, state.built) && segment.rank !== chosen?.rank);
+      const unchanged = segments.filter(
+        (segment) => !isBuilt(segment, state.built) && segment.rank !== chosen?.rank,
+      );
       paintOneWayArrows(painter, unchanged, 24);
     },
 
     key() {
       const built = groupBy(stretchesOf(study.changes.slice(0, state.built)), ({ kind }) => kind);
       const kinds = kindsInPlan.map(([kind, style]) =>
-        entry(style, style.words, built.has(kind) ? distance(lengthOf(built.get(kind))) : "none yet"));
+        entry(
+          style,
+          style.words,
+          built.has(kind) ? distance(lengthOf(built.get(kind))) : "none yet",
+        ),
+      );
       return {
-        title: study.changes.length ? `With ${builtWords(study, state.built)}` : "No street changes",
+        title: study.changes.length
+          ? `With ${builtWords(study, state.built)}`
+          : "No street changes",
         body: [
-          entries(kinds, entry({ colour: ONE_WAY_COLOUR, lineColour: TWO_WAY_STYLE.colour }, "Stays one-way (close up)")),
+          entries(
+            kinds,
+            entry(
+              { colour: ONE_WAY_COLOUR, lineColour: TWO_WAY_STYLE.colour },
+              "Stays one-way (close up)",
+            ),
+          ),
           aside(
-            state.built > 0 && "Arrows show the new direction, and numbers the order of the changes. ",
-            study.network.outline.length > 0 && "Shaded land is outside the study area."),
+            state.built > 0 &&
+              "Arrows show the new direction, and numbers the order of the changes. ",
+            study.network.outline.length > 0 && "Shaded land is outside the study area.",
+          ),
         ],
       };
     },
@@ -58,8 +81,13 @@ function todayView({ network }) {
       title: "The streets today",
       body: [
         entries(
-          entry({ colour: ONE_WAY_COLOUR, lineColour: ONE_WAY_TODAY }, "One-way", distance(oneWay_m)),
-          entry(TWO_WAY_STYLE, "Two-way", distance(lengthOf(network.segments) - oneWay_m))),
+          entry(
+            { colour: ONE_WAY_COLOUR, lineColour: ONE_WAY_TODAY },
+            "One-way",
+            distance(oneWay_m),
+          ),
+          entry(TWO_WAY_STYLE, "Two-way", distance(lengthOf(network.segments) - oneWay_m)),
+        ),
         aside("Each side of a divided road counts as one-way. Arrows appear close up."),
       ],
     }),

@@ -2,13 +2,21 @@
 
 function trafficView(study, { state }) {
   const relief = (segment) => segment.trips_today - segment.trips_plan;
-  const classes = new Classes(study.network.segments.map(relief), roundDown(study.account.trips / 10000));
+  const classes = new Classes(
+    study.network.segments.map(relief),
+    roundDown(study.account.trips / 10000),
+  );
   return {
     label: "Traffic",
 
     paint({ painter, segments }) {
       for (const [level, members] of classes.group(segments, relief)) {
-        if (level) painter.stroke(linesOf(members), Classes.colour(level), boldWidth(painter, 0.8 + 0.9 * Math.abs(level)));
+        if (level)
+          painter.stroke(
+            linesOf(members),
+            Classes.colour(level),
+            boldWidth(painter, 0.8 + 0.9 * Math.abs(level)),
+          );
       }
     },
 
@@ -16,7 +24,9 @@ function trafficView(study, { state }) {
       title: "Where traffic moves",
       body: [
         classes.ramp("Less traffic", "More traffic"),
-        aside(`Trips along each street, both ways together, out of ${roughly(study.account.trips)} in the model.`),
+        aside(
+          `Trips along each street, both ways together, out of ${roughly(study.account.trips)} in the model.`,
+        ),
         wholePlanNote(study, state.built),
       ],
     }),
