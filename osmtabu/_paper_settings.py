@@ -1,8 +1,8 @@
 """The settings of the paper's methods."""
 
 from dataclasses import dataclass
-from numbers import Integral
 
+from osmtabu._checks import check_choice, check_switch, check_whole
 from osmtabu._errors import InputError
 
 TABU_VARIANTS = ("fixed", "alt", "nodiv", "div")
@@ -34,18 +34,10 @@ class PaperSettings:
 
     def __post_init__(self) -> None:
         for name in ("starts", "tabu_min", "tabu_max", "tabu_size"):
-            value = getattr(self, name)
-            if value is None:
-                continue
-            if isinstance(value, bool) or not isinstance(value, Integral) or value < 1:
-                raise InputError(f"{_flag(name)} must be a whole number above 0, not {value!r}.")
-            object.__setattr__(self, name, int(value))
-        for name, choices in (("start_from", START_SCHEMES), ("tabu_list", LIST_POLICIES)):
-            value = getattr(self, name)
-            if value not in choices:
-                raise InputError(f"{_flag(name)} must be {' or '.join(choices)}, not {value!r}.")
-        if not isinstance(self.long_run, bool):
-            raise InputError(f"long_run must be true or false, not {self.long_run!r}.")
+            check_whole(_flag(name), getattr(self, name), at_most=10**9)
+        check_choice("--start-from", self.start_from, START_SCHEMES)
+        check_choice("--tabu-list", self.tabu_list, LIST_POLICIES)
+        check_switch("--long-run", self.long_run)
         if self.tabu_min and self.tabu_max and self.tabu_min > self.tabu_max:
             raise InputError(f"--tabu-min {self.tabu_min} is above --tabu-max {self.tabu_max}.")
 

@@ -112,7 +112,8 @@ def _in_words(summary: Mapping[str, Any]) -> Iterator[str]:
     elif bound is not None:
         yield f"Lower bound: {bound:,.12g} ({100 * (1 - bound / objective):.2f}% below the best)"
     ending = {"interrupt": ", stopped by Ctrl-C", "time_limit": ", stopped at the time limit"}
+    count = summary["iterations"]
     yield (
-        f"Method {summary['method']}: {summary['iterations']:,} iterations in "
+        f"Method {summary['method']}: {count:,} iteration{'' if count == 1 else 's'} in "
         f"{summary['seconds']:.1f} s{ending.get(summary['stopped_by'], '')}."
     )

@@ -26,8 +26,10 @@ MOST_FLOWS_FOR_A_BOUND = 750_000
 """With a time limit a model may be larger, since the user then asks for a bound and no proof."""
 DEFAULT_TIME_LIMIT_S = 600.0
 
-_GRACE_S = 3.0
-_PROOF_TOLERANCE = 1e-7
+_GRACE_S, _GRACE_SHARE = 3.0, 0.1
+"""How late HiGHS may be. Its bound is lost if it has to be stopped."""
+_PROOF_TOLERANCE = 1e-6
+"""HiGHS takes a variable this close to a whole number for that number."""
 _SCALED_TOTAL = 1e6
 _FALLBACK_EVALUATIONS = 200_000
 # The relaxation is tight and the tree small, so HiGHS's sub-MIPs and strong branching cost more
@@ -131,7 +133,7 @@ def _branch_and_bound(
 
     def give_up() -> bool:
         watch.reporter.advance(min(watch.seconds / limit_s, 1.0))
-        return watch.interrupted or watch.seconds > limit_s + _GRACE_S
+        return watch.interrupted or watch.seconds > limit_s * (1 + _GRACE_SHARE) + _GRACE_S
 
     result = run_highs(model, _HIGHS_OPTIONS | limits, give_up)
     if result is None and not watch.expired():
