@@ -42,17 +42,20 @@ def _edges(
         "length": length_m,
         **{key: _fit_for_xml(text) for key, text in texts.items() if text},
     }
+    times_s = {FORWARD: segments.forward_s[segment], BACKWARD: segments.backward_s[segment]}
+    limits = {
+        direction: f"{_KMH_PER_M_S * length_m / time_s / running_share:.1f}".removesuffix(".0")
+        for direction, time_s in times_s.items()
+    }
+    if state == TWO_WAY and limits[FORWARD] != limits[BACKWARD]:
+        shared |= {"maxspeed:forward": limits[FORWARD], "maxspeed:backward": limits[BACKWARD]}
     share = 1.0 if state == TWO_WAY else outcome.study.alpha
-    for direction, start, end, two_way_s in (
-        (FORWARD, tail, head, float(segments.forward_s[segment])),
-        (BACKWARD, head, tail, float(segments.backward_s[segment])),
-    ):
+    for direction, start, end in ((FORWARD, tail, head), (BACKWARD, head, tail)):
         if state in (TWO_WAY, direction):
-            limit_kmh = _KMH_PER_M_S * length_m / two_way_s / running_share
             own = {
                 "reversed": state == TWO_WAY and direction == BACKWARD,
-                "maxspeed": f"{limit_kmh:.1f}".removesuffix(".0"),
-                "travel_time": share * two_way_s,
+                "maxspeed": limits[direction],
+                "travel_time": share * float(times_s[direction]),
                 "geometry": line if direction == FORWARD else line.reverse(),
             }
             yield start, end, shared | own

@@ -1,0 +1,76 @@
+"""Runs what the manual shows.
+
+Each page is followed from the top, in a folder that holds only the sample data. A block that starts
+with a comment naming a file is saved as that file. A command that needs a place or a file of the
+reader's own cannot be run here, so only its options are checked.
+"""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+import typer
+
+import osmtabu
+from osmtabu._cli.app import app
+from osmtabu._run.options import OPTIONS, flag
+from osmtabu._run.settings import RunSettings
+from tests.command import QUICK, ROOT, run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+FILE_NAME = re.compile(r"[\w./-]+\.[a-z]{2,}")
+COMMANDS = typer.main.get_command(app).commands
+
+
+def commands_in(block):
+    for line in block.replace("\\\n", " ").splitlines():
+        if line.removeprefix("$ ").startswith("osmtabu "):
+            yield shlex.split(line.removeprefix("$ "), comments=True)[1:]
+
+
+def follow_command(verb, *words):
+    given = COMMANDS[verb].make_context(verb, list(words)).params
+    files = [word for word in words if FILE_NAME.fullmatch(word)]
+    ours = [name for name in files if name.startswith(("sample_data/", "helsinki"))]
+    assert all(Path(name).exists() for name in ours)
+    on_a_place = given.get("source") and given["source"] not in files
+    if on_a_place or given.get("scheduler") or not all(Path(name).exists() for name in files):
+        if verb != "solve" and not given["study"]:
+            RunSettings.read(verb, {name: given[name] for name in given if name != "json"})
+    else:
+        run(verb, *words, *(() if verb == "evaluate" else QUICK))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_commands_and_examples_of_a_page_work(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
+    monkeypatch.chdir(tmp_path)
+    names = {"osmtabu": osmtabu}
+    for language, block in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if language == "python":
+            exec(block, names)
+        elif saved := re.match(rf"# ({FILE_NAME.pattern})\n", block):
+            Path(saved[1]).write_text(block, encoding="utf-8")
+        else:
+            for words in commands_in(block):
+                follow_command(*words)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_of_a_page_lead_somewhere(page):
+    text = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", text)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_reference_names_every_option():
+    reference = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    assert {flag(name) for name in OPTIONS} <= set(re.findall(r"--[a-z-]+", reference))
