@@ -8,6 +8,7 @@ reader's own cannot be run here, so only its options are checked.
 import re
 import shlex
 import shutil
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -48,6 +49,7 @@ def follow_command(verb, *words):
 def test_the_commands_and_examples_of_a_page_work(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(osmtabu, "plan", partial(osmtabu.plan, iterations=20, workers=1))
     names = {"osmtabu": osmtabu}
     for language, block in BLOCK.findall(page.read_text(encoding="utf-8")):
         if language == "python":

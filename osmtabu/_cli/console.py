@@ -67,19 +67,21 @@ class LineReporter(Reporter):
     def __init__(self) -> None:
         super().__init__()
         self._quiet_until = 0.0
-        self._saving_shown = False
+        self._saves: bool | None = None
 
     def stage(self, title: str) -> None:
         self._line(title)
         self._quiet_until = time.monotonic() + _SECONDS_BETWEEN_LINES
-        self._saving_shown = False
+        self._saves = None
 
     def advance(self, fraction: float, saving_percent: float | None = None) -> None:
-        first_saving = saving_percent is not None and not self._saving_shown
-        if first_saving or time.monotonic() >= self._quiet_until:
+        # The start of a search and its first saving are worth a line at once.
+        saves = None if saving_percent is None else saving_percent >= 0.005
+        is_news = saves is not None and saves != self._saves and not self._saves
+        if is_news or time.monotonic() >= self._quiet_until:
             self._line(f"  {fraction:.0%} done  {_best_so_far(saving_percent)}".rstrip())
             self._quiet_until = time.monotonic() + _SECONDS_BETWEEN_LINES
-            self._saving_shown |= first_saving
+            self._saves = self._saves or saves
 
     def note(self, message: str) -> None:
         self._line(message)

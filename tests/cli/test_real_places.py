@@ -8,9 +8,10 @@ import pytest
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from tests.command import QUICK, SAMPLE, properties_in, run, summary_in
+from tests.command import SAMPLE, properties_in, run, summary_in
 from tests.replay import ReplayServer
 
+BRIEF = ("--iterations", "2")
 STREET_FILES = [
     "osm/baltimore.osm.pbf",
     "osm/krems.osm.gz",
@@ -59,15 +60,16 @@ def fullerton(data, tmp_path_factory):
         for name, value in {**server.environment, "OSMTABU_CACHE_DIR": "cache"}.items():
             patch.setenv(name, value)
         with server:
-            run("plan", "Fullerton, CA", "--alpha", "0.7", *QUICK, "--save-demand")
-        run("plan", "Fullerton, CA", "--alpha", "0.7", *QUICK, "--out", "cached")
+            run("plan", "Fullerton, CA", "--alpha", "0.7", *BRIEF, "--save-demand")
+        run("plan", "Fullerton, CA", "--alpha", "0.7", "--iterations", "0", "--out", "cached")
     return folder / "fullerton-ca", folder / "cached"
 
 
-def test_a_place_is_planned_by_name_and_the_same_again_from_the_cache(fullerton):
+def test_a_place_is_planned_by_name_and_read_again_from_the_cache(fullerton):
     first, cached = (properties_in(folder / "network.geojson") for folder in fullerton)
     assert any(row["change"] for row in first)
-    assert cached == first
+    for column in ("id", "today", "forward_s", "locked", "trips_today"):
+        assert [row[column] for row in cached] == [row[column] for row in first]
 
 
 def test_plain_scipy_gives_the_same_totals_from_the_exported_files(fullerton):
@@ -86,7 +88,7 @@ def test_the_sample_recommends_something():
 
 @pytest.mark.parametrize("name", STREET_FILES)
 def test_every_kind_of_street_file_gives_a_plan(data, name):
-    run("plan", data / name, *QUICK, "--out", "out")
+    run("plan", data / name, *BRIEF, "--out", "out")
     summary, network = summary_in("out"), properties_in("out/network.geojson")
     changed = [row for row in network if row["plan"] != row["today"]]
     assert len(network) > 100

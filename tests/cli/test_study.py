@@ -1,4 +1,5 @@
 import json
+import re
 import shlex
 import shutil
 import signal
@@ -127,11 +128,11 @@ def test_a_demand_file_that_the_disk_cannot_hold_is_refused_before_the_search(to
     assert "best saving" not in result.stderr
 
 
-def interrupt_at(text, *words):
-    """Press Ctrl-C when a text shows in the progress. Return the status and the outputs."""
+def interrupt_at(pattern, *words):
+    """Press Ctrl-C when a pattern shows in the progress. Return the status and the outputs."""
     with start(*words) as process:
         try:
-            assert any(text in line for line in process.stderr)
+            assert any(re.search(pattern, line) for line in process.stderr)
             process.send_signal(signal.SIGINT)
             out, err = process.communicate(timeout=120)
         finally:
@@ -140,8 +141,8 @@ def interrupt_at(text, *words):
 
 
 def test_ctrl_c_in_the_search_writes_the_best_plan_so_far(town):
-    endless = ("--iterations", "1000000000", "--workers", "1")
-    status, out, err = interrupt_at("best saving so far", "plan", town, *endless)
+    patient = ("--time-limit", "100", "--workers", "1")
+    status, out, err = interrupt_at(r"so far (?!0\.00)", "plan", town, *patient)
     assert status == 0, err
     assert "interrupted" in out
     assert summary_in("testville")["search"]["stopped_by"] == "interrupt"
