@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from osmtabu._arrays import Floats, Ints
+from osmtabu._arrays import Ints
 from osmtabu._demand.model import Demand
 from osmtabu._formats.json_text import plain_data
 from osmtabu._planning import summary
@@ -19,7 +19,7 @@ from osmtabu._planning.runs import run_move
 from osmtabu._planning.sampling import OriginSample, sample_origins, sample_size
 from osmtabu._planning.sensitivity import alpha_curve, savings_under
 from osmtabu._progress import Reporter
-from osmtabu._solver.assignment import compare
+from osmtabu._solver.assignment import Comparison, compare
 
 _LEADING_RANKS = 10
 
@@ -43,7 +43,7 @@ def assess(
     reporter.stage("Trying other values of alpha, and other demand")
     moves = [run_move(runs) for runs in programme.ranks]
     leading = moves[:_LEADING_RANKS]
-    samples = [_sample(atlas, comparison.zone_trips, focus) for focus in (moves, leading)]
+    samples = [_sample(atlas, comparison, focus) for focus in (moves, leading)]
     curve = alpha_curve(problem, plan, samples[0], study.workers)
     under = savings_under(problem, leading, demand.alternatives, samples[1], study.workers)
 
@@ -68,7 +68,7 @@ def assess(
     return Outcome(study, plan, changes, account, plain_data(fields))
 
 
-def _sample(atlas: Atlas, trips: Floats, moves: Sequence[Ints]) -> OriginSample:
+def _sample(atlas: Atlas, comparison: Comparison, moves: Sequence[Ints]) -> OriginSample:
     """Choose the origins on which to test some moves: all of them, unless they are too many."""
     junctions = atlas.network.junctions
     size = sample_size(len(junctions))
@@ -76,7 +76,8 @@ def _sample(atlas: Atlas, trips: Floats, moves: Sequence[Ints]) -> OriginSample:
         return OriginSample.everyone(len(junctions))
     points_m = atlas.projection.xy(junctions.lon, junctions.lat)
     touched = atlas.start.reshape(-1, 2)[np.concatenate(moves) // 3].ravel()
-    return sample_origins(trips, KDTree(points_m[touched]).query(points_m)[0], size)
+    distance_m, _ = KDTree(points_m[touched]).query(points_m)
+    return sample_origins(comparison.zone_trips, comparison.zone_gain, distance_m, size)
 
 
 def _changes(

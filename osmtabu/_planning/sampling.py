@@ -54,18 +54,18 @@ def sample_size(count: int) -> int:
     return min(count, max(LEAST_ORIGINS, MOST_PAIRS // count))
 
 
-def sample_origins(trips: Floats, distance_m: Floats, size: int) -> OriginSample:
-    """Draw origins, given the trips of each and its distance from the nearest change.
+def sample_origins(trips: Floats, gain: Floats, distance_m: Floats, size: int) -> OriginSample:
+    """Draw origins, given each one's trips, its gain or loss, and its distance from a change.
 
-    A change is felt most by those who live beside it, and a uniform sample of a large city would
-    hold few of them. So the chance of being drawn has three equal parts: one for everyone alike,
-    one by trips, and one by trips and nearness.
+    A change is felt most by a few, and a uniform sample of a large city would miss them. So the
+    chance of being drawn has four equal parts: one for everyone alike, one by trips, one by gain
+    or loss, and one by trips and nearness.
     """
     nearby = trips / (1 + distance_m / _NEARBY_M) ** 3
-    parts = [part / part.sum() for part in (np.ones(len(trips)), trips, nearby) if part.any()]
-    chance = _chances(np.sum(parts, axis=0), size)
-    # Systematic sampling, in order of distance, gives every distance its due share of the sample.
-    order = np.argsort(distance_m, kind="stable")
+    measures = (np.ones(len(trips)), trips, np.abs(gain), nearby)
+    chance = _chances(np.sum([each / each.sum() for each in measures if each.any()], axis=0), size)
+    # Systematic sampling in this order gives gainers and losers each their due share of the sample.
+    order = np.argsort(gain / chance, kind="stable")
     marks = np.floor(np.cumsum(chance[order]) + np.random.default_rng(_SEED).random())
     origins = np.sort(order[np.diff(marks, prepend=0) > 0])
     return OriginSample(origins, 1 / chance)

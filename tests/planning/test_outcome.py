@@ -212,11 +212,12 @@ def test_a_sample_favours_origins_near_a_change_and_weighs_them_less():
     rng = np.random.default_rng(1)
     trips, distance_m = rng.exponential(size=20_000), 10_000 * np.sqrt(rng.random(20_000))
     trips[:5] = 5000
-    sample = sampling.sample_origins(trips, distance_m, 1000)
+    gain = trips * np.cos(distance_m / 300) * np.exp(-distance_m / 2000)
+    sample = sampling.sample_origins(trips, gain, distance_m, 1000)
     assert len(sample.origins) == 1000
     assert set(range(5)) <= set(sample.origins)
     near = distance_m < 1000
     assert near[sample.origins].mean() > 5 * near.mean()
-    for values in (trips, trips * near):
+    for values in (trips, trips * near, np.maximum(gain, 0)):
         estimate = (values * sample.weight)[sample.origins].sum()
         assert estimate == pytest.approx(values.sum(), rel=0.05)
