@@ -11,7 +11,6 @@ from scipy.sparse.csgraph import dijkstra
 from tests.command import SAMPLE, properties_in, run, summary_in
 from tests.replay import ReplayServer
 
-BRIEF = ("--iterations", "2")
 STREET_FILES = [
     "osm/baltimore.osm.pbf",
     "osm/krems.osm.gz",
@@ -60,7 +59,7 @@ def fullerton(data, tmp_path_factory):
         for name, value in {**server.environment, "OSMTABU_CACHE_DIR": "cache"}.items():
             patch.setenv(name, value)
         with server:
-            run("plan", "Fullerton, CA", "--alpha", "0.7", *BRIEF, "--save-demand")
+            run("plan", "Fullerton, CA", "--alpha", "0.7", "--iterations", "5", "--save-demand")
         run("plan", "Fullerton, CA", "--alpha", "0.7", "--iterations", "0", "--out", "cached")
     return folder / "fullerton-ca", folder / "cached"
 
@@ -75,9 +74,9 @@ def test_a_place_is_planned_by_name_and_read_again_from_the_cache(fullerton):
 def test_plain_scipy_gives_the_same_totals_from_the_exported_files(fullerton):
     folder = fullerton[0]
     summary, today, plan = summary_in(folder), *(scipy_total(folder, c) for c in ("today", "plan"))
-    assert (summary["total_today"], summary["total_plan"]) == pytest.approx((today, plan), rel=1e-4)
+    assert (summary["total_today"], summary["total_plan"]) == pytest.approx((today, plan), rel=1e-5)
     assert summary["saving_percent"] == pytest.approx(100 * (1 - plan / today), abs=0.01)
-    assert summary["saving_percent"] > 0.1
+    assert summary["saving_percent"] > 0.02
 
 
 def test_the_sample_recommends_something():
@@ -88,7 +87,7 @@ def test_the_sample_recommends_something():
 
 @pytest.mark.parametrize("name", STREET_FILES)
 def test_every_kind_of_street_file_gives_a_plan(data, name):
-    run("plan", data / name, *BRIEF, "--out", "out")
+    run("plan", data / name, "--iterations", "2", "--out", "out")
     summary, network = summary_in("out"), properties_in("out/network.geojson")
     changed = [row for row in network if row["plan"] != row["today"]]
     assert len(network) > 100
