@@ -126,7 +126,7 @@ def test_the_default_budget_cuts_a_long_scheme_short_and_says_so(monkeypatch, ca
     monkeypatch.setattr(budget, "_WORK", 20_000)
     with caplog.at_level("INFO"):
         assert run(GRID, "div").evaluations < whole.evaluations / 2
-    assert "default budget" in caplog.text
+    assert "stopped at its default" in caplog.text
 
 
 def test_a_warm_start_at_a_local_optimum_still_gets_a_tabu_search():
