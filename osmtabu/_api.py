@@ -172,17 +172,14 @@ def evaluate(
     decimal: str | None = None,
     free: bool | None = None,
     max_detour: float | None = None,
-    min_saving: float | None = None,
-    max_changes: int | None = None,
-    max_km: float | None = None,
     workers: int | None = None,
     out: FilePath | None = None,
     save_demand: bool | None = None,
 ) -> Result:
     """Score a planner's own scheme with the model and the report of `plan`.
 
-    The keywords are those of `plan`, without the search's. The rules and locks do not alter the
-    scheme: the summary names the ones that it breaks.
+    The keywords are those of `plan`, without the search's, ``min_saving`` and the budgets. The
+    rules and locks do not alter the scheme: the summary names the ones that it breaks.
 
     Parameters
     ----------

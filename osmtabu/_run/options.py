@@ -128,9 +128,8 @@ OPTIONS = {
     "study": Option("run", "study", as_path),
 }
 
-PLAN_ONLY = frozenset(
-    name for name, option in OPTIONS.items() if option.group in ("search", "paper")
-) - {"workers"}
+_OF_THE_SEARCH = {name for name, option in OPTIONS.items() if option.group in ("search", "paper")}
+PLAN_ONLY = frozenset({*_OF_THE_SEARCH, "min_saving", "max_changes", "max_km"} - {"workers"})
 
 CIRCUMSTANTIAL = frozenset({"out", "study", "refresh", "workers", "scheduler"})
 """Options that say how or where a study was run, and are no part of the study."""

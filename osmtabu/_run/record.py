@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from osmtabu import __version__
+from osmtabu._errors import InputError
 from osmtabu._formats.json_text import plain_data
 from osmtabu._run.options import CIRCUMSTANTIAL, flag
 from osmtabu._run.settings import RunSettings
@@ -96,5 +97,8 @@ def _flag_words(name: str, value: Any) -> Iterator[str]:
 
 
 def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None

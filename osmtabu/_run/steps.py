@@ -1,7 +1,6 @@
 """The steps from a source to an outcome."""
 
 import shutil
-from pathlib import Path
 
 from osmtabu._demand.build import Demand, build_demand
 from osmtabu._errors import InputError
@@ -13,16 +12,17 @@ from osmtabu._network.speeds import check_classes
 from osmtabu._planning.design import design
 from osmtabu._planning.model import Study
 from osmtabu._planning.outcome import assess
-from osmtabu._planning.scheme import evaluate_scheme
+from osmtabu._planning.scheme import TWO_WAY_SCHEME, evaluate_scheme
 from osmtabu._progress import Reporter
 from osmtabu._result import Result
 from osmtabu._run.files import file_names, write_results
+from osmtabu._run.options import as_path
 from osmtabu._run.record import run_record
 from osmtabu._run.settings import RunSettings
 from osmtabu._solver.methods import check_size
 from osmtabu._sources.load import load_map
 
-_BYTES_PER_PAIR = 3
+_BYTES_PER_PAIR = 3.5
 """What ``demand.omx`` takes for each pair of junctions, once compressed."""
 _LARGE_FILE_BYTES = 500e6
 
@@ -49,12 +49,12 @@ def _check_before_download(settings: RunSettings) -> None:
     """Find the slips that would otherwise show only after the map has been fetched and read."""
     check_classes(settings.network.speeds_kmh)
     lifted_locks(settings.network.unlock)
-    scheme = settings.arguments().get("scheme", "two-way")
+    scheme = settings.arguments().get("scheme", TWO_WAY_SCHEME)
     files = {
         "--boundary": settings.area.boundary,
         "--demand": settings.demand.demand,
         "--zones": settings.demand.zones,
-        "The scheme": None if scheme == "two-way" else Path(scheme),
+        "The scheme": None if scheme == TWO_WAY_SCHEME else as_path("scheme", scheme),
     }
     for role, path in files.items():
         try:
@@ -72,7 +72,7 @@ def _build_study(
     raw = load_map(settings.source, settings.area, reporter)
     network = build_network(raw, settings.network, reporter)
     if settings.save_demand:
-        check_room_for_demand(len(network.junctions), folder, reporter)
+        _check_room_for_demand(len(network.junctions), folder, reporter)
     graph, cores = routing_graph(network), settings.search.cores
     check_size(graph, settings.search.method)
     demand = build_demand(
@@ -81,7 +81,7 @@ def _build_study(
     return Study(network, graph, settings.alpha, demand.trips, cores), demand
 
 
-def check_room_for_demand(junctions: int, folder: ResultFolder | None, reporter: Reporter) -> None:
+def _check_room_for_demand(junctions: int, folder: ResultFolder | None, reporter: Reporter) -> None:
     """Announce a very large ``demand.omx``, and refuse one that the disk cannot hold."""
     size = _BYTES_PER_PAIR * junctions**2
     forecast = f"demand.omx will take about {size / 1e9:.1f} GB for {junctions:,} junctions"

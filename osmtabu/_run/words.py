@@ -51,7 +51,7 @@ def _leading_changes(changes: Sequence[Change]) -> Iterator[str]:
             yield f"{' ' * len(figures) if line else figures}  {text}"
     if rest := changes[_LISTED_RANKS:]:
         saving = sum(change.saving_percent for change in rest)
-        yield f"{'':>6} {saving:>6.2f}%  The other {len(rest):,}"
+        yield f"{'':>6} {saving:>6.2f}%  {len(rest):,} more in the report"
 
 
 def _consequences(account: Account) -> Iterator[str]:

@@ -128,6 +128,19 @@ def test_a_demand_file_that_the_disk_cannot_hold_is_refused_before_the_search(to
     assert "best saving" not in result.stderr
 
 
+def test_an_enormous_demand_file_is_announced_before_the_search(town, monkeypatch):
+    monkeypatch.setattr("osmtabu._run.steps._LARGE_FILE_BYTES", 100)
+    progress = run("plan", town, *QUICK, "--save-demand").stderr
+    assert progress.index("demand.omx will take") < progress.index("best saving")
+
+
+def test_a_network_past_the_limit_is_refused_before_its_trips_are_made(town, monkeypatch):
+    monkeypatch.setattr("osmtabu._solver.methods.MOST_ZONES", 10)
+    progress = run("plan", town, status=2).stderr
+    assert "the limit is 10" in progress
+    assert "trips" not in progress
+
+
 def interrupt_at(pattern, *words):
     """Press Ctrl-C when a pattern shows in the progress. Return the status and the outputs."""
     with start(*words) as process:
