@@ -5,13 +5,13 @@ relaxes an arc for all of them. Nodes wait in a row of flags by their distance f
 nearest first is close to Dijkstra's order in every lane, so most nodes are settled in one visit.
 """
 
-import heapq
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from osmtabu._arrays import Floats, Ints
 from osmtabu._solver.arcs import FAN, Arcs
+from osmtabu._solver.heap import pop, push
 from osmtabu._solver.jit import compiled, inlined, kernel
 from osmtabu._solver.lanes import (
     UNREACHED,
@@ -120,15 +120,16 @@ def set_costs(arcs: Arcs, scratch: Scratch, ticks: Ints) -> None:
 def start_block(arcs: Arcs, block: Block, scratch: Scratch, origins: Ints) -> None:
     """Give each origin node a lane, and order the nodes by their distance from the nearest one."""
     nearest = np.full(len(block.order), UNREACHED, np.int64)
+    heap, waiting = np.empty(len(arcs.tail) + len(origins), np.int64), np.int64(0)
     block.origin_lanes[:] = 0
     for lane, node in enumerate(origins):
+        if nearest[node] != 0:
+            waiting = push(heap, waiting, np.int64(0), node)
         block.origin_lanes[node] |= 1 << lane
         nearest[node] = 0
-    heap = [np.int64(node) for node in range(len(nearest)) if nearest[node] == 0]
     count = 0
-    while heap:
-        entry = heapq.heappop(heap)
-        reach, node = entry >> 32, entry & 0xFFFFFFFF
+    while waiting > 0:
+        reach, node, waiting = pop(heap, waiting)
         if reach > nearest[node]:
             continue
         block.order[count] = node
@@ -137,7 +138,7 @@ def start_block(arcs: Arcs, block: Block, scratch: Scratch, origins: Ints) -> No
             head, onward = np.int64(arcs.head[arc]), reach + scratch.arc_cost[arc]
             if onward < nearest[head]:
                 nearest[head] = onward
-                heapq.heappush(heap, onward << 32 | head)
+                waiting = push(heap, waiting, onward, head)
     for node in range(len(nearest)):
         if nearest[node] == UNREACHED:
             block.order[count] = node

@@ -9,6 +9,7 @@ from osmtabu._arrays import States
 from osmtabu._errors import InputError
 from osmtabu._progress import Reporter
 from osmtabu._settings import SearchSettings
+from osmtabu._solver.districts.search import search_districts
 from osmtabu._solver.pool import Pool
 from osmtabu._solver.problem import Graph, MatrixTrips, Problem, Solution
 from osmtabu._solver.tabu.search import search_all_pairs
@@ -56,8 +57,22 @@ def _run(problem: Problem, settings: SearchSettings, watch: Watch, start: States
         from osmtabu._solver.paper.run import run_paper_method
 
         return run_paper_method(problem, settings, watch, start)
-    with closing(Pool(settings.cores, watch)) as pool:
-        return search_all_pairs(problem, settings, watch, pool, start)
+    with closing(_pool(settings, watch)) as pool:
+        if problem.graph.zone_count * problem.graph.node_count <= _PAIRS_SEARCHED_WHOLE:
+            return search_all_pairs(problem, settings, watch, pool, start)
+        watch.reporter.note(
+            f"{problem.graph.node_count:,} nodes are too many to search at once, so the search goes "
+            "district by district. The result is still measured on all trips."
+        )
+        return search_districts(problem, settings, watch, pool, start)
+
+
+def _pool(settings: SearchSettings, watch: Watch) -> Pool:
+    if settings.scheduler is None:
+        return Pool(settings.cores, watch)
+    from osmtabu._solver.cluster import ClusterPool
+
+    return ClusterPool(settings.scheduler, watch)
 
 
 def _compile(settings: SearchSettings, reporter: Reporter) -> None:

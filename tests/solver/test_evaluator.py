@@ -72,3 +72,13 @@ def test_a_locked_street_cannot_change():
     problem = replace(problem, locked=np.arange(len(problem.today)) == 2)
     deltas = Evaluator(problem).score([np.array([3 * street + 1]) for street in (2, 3)])
     assert np.isfinite(deltas).tolist() == [False, True]
+
+
+def test_a_node_may_have_many_more_ways_in_than_out():
+    ends, spokes = [(node, (node + 1) % 200) for node in range(200)], range(0, 200, 2)
+    fixed = [(node, hub, 3) for hub in range(0, 200, 10) for node in spokes[hub % 7 :: 20]]
+    problem = street_problem(ends, [1] * 200, [1] * 200, fixed=fixed)
+    move = np.array([1, 4], np.int32)
+    evaluator = Evaluator(problem)
+    evaluator.apply(move)
+    assert evaluator.objective == pytest.approx(plain_objective(problem, evaluator.states))

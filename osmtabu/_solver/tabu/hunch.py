@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from osmtabu._arrays import Floats, Ints
-from osmtabu._solver.jit import inlined, internal
+from osmtabu._solver.jit import inlined
 from osmtabu._solver.lanes import UNREACHED
 from osmtabu._solver.scoring import Core
 from osmtabu._solver.tabu.traffic import Traffic
@@ -36,7 +36,7 @@ def new_hunch() -> Hunch:
     return Hunch(np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(4))
 
 
-@internal
+@inlined
 def describe(core: Core, traffic: Traffic, move: Ints, kind: int, bound: float, out: Ints) -> None:
     """Write a move's features into ``out``."""
     arcs = core.arcs
@@ -68,14 +68,14 @@ def describe(core: Core, traffic: Traffic, move: Ints, kind: int, bound: float, 
     out[3] = _level(np.log2(stake * core.unit / weight) * 2 + 7)
     out[4] = _level(np.log2(most_blocked * cost / stake + 1e-9) * 3 + 6)
     out[5] = _level(np.log2(stake * core.unit / traffic.scale) + 6)
-    out[6] = (kind & 1) + 2 * _level(opened / cost * 4)
+    out[6] = (kind & 1) + 2 * _level(min(opened / cost, 1.0) * 4)
     for feature in range(FEATURES):
         out[feature] += (family * FEATURES + feature) * _LEVELS
 
 
 @inlined
 def _level(value: float) -> int:
-    return int(min(max(value, 0.0), _LEVELS - 1))
+    return int(min(value, _LEVELS - 1)) if value > 0 else 0
 
 
 @inlined
@@ -93,7 +93,7 @@ def _worth(hunch: Hunch, features: Ints, P) -> float:
     return chance * size**P.vpow * np.exp(-_sum(hunch.work, features))
 
 
-@internal
+@inlined
 def promise(hunch: Hunch, features: Ints, P) -> float:
     """Return the chance with which a move should be scored."""
     if hunch.typical[1] < 300 or P.learn == 0:
@@ -101,7 +101,7 @@ def promise(hunch: Hunch, features: Ints, P) -> float:
     return max(P.floor, _worth(hunch, features, P) / (hunch.typical[0] * P.learn))
 
 
-@internal
+@inlined
 def learn(hunch: Hunch, features: Ints, delta: float, bound: float, work: float, P) -> None:
     """Take in one move's score."""
     chance = 1 / (1 + np.exp(3 - _sum(hunch.odds, features)))

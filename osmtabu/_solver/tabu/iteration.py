@@ -86,11 +86,11 @@ def iterate(
     core: Core, setting: Setting, memory: Memory, rng: Generator, work: float, iterations: float, P
 ) -> None:
     """Search until the tally reaches the given work or iterations."""
-    tally = memory.tally[0]
+    tally, listed = memory.tally[0], _new_list(setting.candidates)
     while tally.work < work and tally.iterations < iterations:
         tally.iterations += 1
-        listed = _draw_candidates(core, setting, memory, rng, P)
-        bounds = listed.bounds - listed.prices
+        count = _draw_candidates(core, setting, memory, rng, listed, P)
+        bounds = listed.bounds[:count] - listed.prices[:count]
         deltas, spent = screen(core, rng, listed.offsets, listed.codes, bounds, P)
         tally.evaluations += len(deltas)
         tally.work += spent.sum()
@@ -105,11 +105,16 @@ def iterate(
 
 
 @internal
-def _draw_candidates(core: Core, setting: Setting, memory: Memory, rng: Generator, P) -> _Candidates:
-    size, tally = setting.candidates, memory.tally[0]
+def _new_list(size: int) -> _Candidates:
     offsets, codes = np.zeros(size + 1, np.int64), np.empty(size * LONGEST_MOVE, np.int32)
-    bounds, prices, slots = np.zeros(size), np.zeros(size), np.zeros(size, np.int64)
-    features = np.zeros((size, FEATURES), np.int64)
+    slots, features = np.zeros(size, np.int64), np.zeros((size, FEATURES), np.int64)
+    return _Candidates(offsets, codes, np.zeros(size), np.zeros(size), slots, features)
+
+
+@inlined
+def _draw_candidates(core: Core, setting: Setting, memory: Memory, rng: Generator, listed: _Candidates, P) -> int:
+    size, tally = setting.candidates, memory.tally[0]
+    offsets, codes, bounds, prices, slots, features = listed
     count = 0
     for _ in range(size * _DRAWS_PER_CANDIDATE):
         street = np.searchsorted(setting.chances, rng.random() * setting.chances[-1], side="right")
@@ -141,7 +146,7 @@ def _draw_candidates(core: Core, setting: Setting, memory: Memory, rng: Generato
         count += 1
         if count == size:
             break
-    return _Candidates(offsets[: count + 1], codes, bounds[:count], prices[:count], slots, features)
+    return count
 
 
 @inlined
@@ -162,7 +167,7 @@ def _hash(states: States, move: Ints) -> int:
     return key
 
 
-@internal
+@inlined
 def _price(core: Core, ledger: Ledger, memory: Memory, move: Ints) -> float:
     """Return what a move adds in prices, and in penalty for going over the limits."""
     tally = memory.tally[0]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from osmtabu._arrays import TWO_WAY, Floats, Ints, States
-from osmtabu._solver.jit import compiled, inlined
+from osmtabu._solver.jit import inlined, kernel
 from osmtabu._solver.problem import Problem
 
 
@@ -19,6 +19,8 @@ class Ledger(NamedTuple):
     before: Ints
     """The street before it in the chain, or -1."""
     after: Ints
+    previous: States
+    """Working memory."""
     price: float
     max_stretches: float
     max_length: float
@@ -38,13 +40,14 @@ def open_ledger(problem: Problem, least_price: float) -> Ledger:
         heading=heading,
         before=before,
         after=after,
+        previous=np.zeros(count, np.int8),
         price=float(max(rules.change_price, least_price)),
         max_stretches=float(rules.max_stretches),
         max_length=float(rules.max_length),
     )
 
 
-@compiled
+@kernel
 def built(ledger: Ledger, states: States) -> tuple[float, float]:
     """Return the number of changed stretches, and their length."""
     stretches = length = 0.0
@@ -54,25 +57,24 @@ def built(ledger: Ledger, states: States) -> tuple[float, float]:
     return stretches, length
 
 
-@compiled
+@kernel
 def added_by(ledger: Ledger, states: States, move: Ints) -> tuple[float, float]:
     """Return the stretches and the length that a move adds."""
     stretches = length = 0.0
-    previous = np.empty(len(move), np.int8)
-    for index, code in enumerate(move):
+    for code in move:
         street = code // 3
-        previous[index] = states[street]
-        for sign, state in ((-1, np.int64(previous[index])), (1, np.int64(code % 3))):
+        ledger.previous[street] = states[street]
+        for sign, state in ((-1, np.int64(states[street])), (1, np.int64(code % 3))):
             states[street] = state
             stretches += sign * _begins_stretch(ledger, states, street)
             stretches += sign * _begins_stretch(ledger, states, ledger.after[street])
             length += sign * ledger.length[street] * (state != ledger.unchanged[street])
-    for index, code in enumerate(move):
-        states[code // 3] = previous[index]
+    for code in move:
+        states[code // 3] = ledger.previous[code // 3]
     return stretches, length
 
 
-@compiled
+@kernel
 def excess(ledger: Ledger, stretches: float, length: float) -> float:
     """Return how far a plan is over its limits, as a share of them."""
     too_many = max(0.0, stretches - ledger.max_stretches) / max(ledger.max_stretches, 1.0)

@@ -5,14 +5,14 @@ with the traffic. It may then take in the way back from its end to its start, wh
 just the straight part of that way, which makes a couplet.
 """
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from osmtabu._arrays import BACKWARD, FORWARD, TWO_WAY, Bools, Ints, States
-from osmtabu._solver.jit import inlined, internal
+from osmtabu._solver.heap import pop, push
+from osmtabu._solver.jit import inlined
 from osmtabu._solver.problem import FIXED
 from osmtabu._solver.scoring import Core
 from osmtabu._solver.tabu.traffic import Traffic
@@ -31,15 +31,16 @@ class Sketch(NamedTuple):
     """The streets in the move so far."""
     reach: Ints
     came_by: Ints
+    heap: Ints
 
 
 def new_sketch(core: Core) -> Sketch:
     """Allocate working memory."""
     reach, came_by = np.zeros((2, len(core.arcs.out_start)), np.int64)
-    return Sketch(np.zeros(2 * LONGEST_MOVE, np.int64), np.zeros(len(core.states), bool), reach, came_by)
+    return Sketch(np.zeros(2 * LONGEST_MOVE, np.int64), np.zeros(len(core.states), bool), reach, came_by, np.zeros(len(core.arcs.tail), np.int64))
 
 
-@internal
+@inlined
 def propose(
     core: Core, traffic: Traffic, sketch: Sketch, rng: Generator, street: int, move: Ints, P
 ) -> tuple[int, int]:
@@ -71,7 +72,7 @@ def _along(states: States, heading: int) -> int:
     return 3 - state if heading & 1 and state != TWO_WAY else state
 
 
-@internal
+@inlined
 def _grow(
     states: States, traffic: Traffic, sketch: Sketch, rng: Generator, heading: int, in_run: bool, P
 ) -> tuple[int, int]:
@@ -102,7 +103,7 @@ def _grow(
     return first, last + 1
 
 
-@internal
+@inlined
 def _go_on(
     states: States,
     traffic: Traffic,
@@ -129,7 +130,7 @@ def _go_on(
     return chosen
 
 
-@internal
+@inlined
 def _add_way_back(
     core: Core, traffic: Traffic, sketch: Sketch, rng: Generator, first: int, end: int, P
 ) -> int:
@@ -151,7 +152,7 @@ def _add_way_back(
     return _keep_straight_part(traffic, sketch, begin, middle, end)
 
 
-@internal
+@inlined
 def _search_way_back(
     core: Core, traffic: Traffic, sketch: Sketch, rng: Generator, start: int, goal: int, P
 ) -> int:
@@ -163,12 +164,13 @@ def _search_way_back(
     arcs, blur = core.arcs, P.noise * rng.random()
     sketch.reach[:] = 1 << 30
     sketch.reach[start] = 0
-    heap = [start]
+    waiting = push(sketch.heap, np.int64(0), np.int64(0), start)
     for _ in range(_NODES_FOR_WAY_BACK):
-        if not heap:
+        if waiting == 0:
             break
-        entry = heapq.heappop(heap)
-        reach, node = entry >> 32, entry & 0xFFFFFFFF
+        reach, node, waiting = pop(sketch.heap, waiting)
+        if reach > sketch.reach[node]:
+            continue
         for arc in range(arcs.out_start[node], arcs.out_start[node + 1]):
             if arcs.heading[arc] == goal and traffic.begins[arc]:
                 return node
@@ -176,7 +178,7 @@ def _search_way_back(
             head, onward = np.int64(arcs.head[arc]), reach + np.int64(cost) + 1
             if onward < sketch.reach[head]:
                 sketch.reach[head], sketch.came_by[head] = onward, arc
-                heapq.heappush(heap, onward << 32 | head)
+                waiting = push(sketch.heap, waiting, onward, head)
     return start
 
 

@@ -1,0 +1,142 @@
+import signal
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from osmtabu._errors import InputError
+from osmtabu._progress import Reporter
+from osmtabu._settings import SearchSettings
+from osmtabu._solver.methods import search
+from osmtabu._solver.moves import moved
+from osmtabu._solver.problem import Rules
+from osmtabu._solver.tabu.ledger import added_by, built, open_ledger
+from osmtabu._solver.tabu.recombination import recombine
+from osmtabu._solver.tabu.walk import Walker
+from osmtabu._solver.traps import build_guard, trapped_headings
+from tests.solver.graphs import (
+    awkward_problem,
+    grid_problem,
+    plain_objective,
+    plain_times,
+    random_move,
+    street_problem,
+)
+
+
+def tabu(problem, start=None, reporter=None, **options):
+    options = SearchSettings(**{"iterations": 300, "workers": 1} | options)
+    return search(problem, options, reporter or Reporter(), start)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_finds_the_optimum_that_brute_force_finds(seed):
+    rng, ends = np.random.default_rng(seed), [(0, 1), (1, 2), (2, 3), (3, 0), (0, 2), (1, 3)]
+    problem = street_problem(ends, *rng.integers(1, 9, (2, 6)), alpha=0.55)
+    plans = (np.array(states, np.int8) for states in product(range(3), repeat=6))
+    optimum = min(plain_objective(problem, plan) for plan in plans)
+    assert plain_objective(problem, tabu(problem).states) == pytest.approx(optimum)
+
+
+@settings(max_examples=30)
+@given(st.integers(0, 10**6), st.integers(2, 50))
+def test_the_best_objective_in_the_history_is_the_real_one(seed, size):
+    problem = awkward_problem(seed, size)
+    found = tabu(problem, iterations=30)
+    objective = plain_objective(problem, found.states)
+    assert objective <= plain_objective(problem, problem.today) + 1e-6
+    if found.history:
+        assert found.history[-1].best == pytest.approx(objective, abs=1e-6)
+
+
+@pytest.mark.parametrize(("side", "iterations"), [(5, 30_000), (33, 6)])
+def test_a_seed_gives_one_plan_on_one_core_and_on_two(side, iterations):
+    problem = grid_problem(side)
+    one, two = (tabu(problem, workers=cores, iterations=iterations) for cores in (1, 2))
+    assert one.states.any()
+    assert one.states.tolist() == two.states.tolist()
+    assert (one.iterations, one.evaluations) == (iterations, two.evaluations)
+
+
+def test_keeps_to_the_locks_the_detour_cap_and_the_guard():
+    problem = grid_problem(7)
+    locked = np.arange(len(problem.today)) % 5 == 0
+    rules = Rules(max_detour=14.0, guard=build_guard(problem.graph, problem.today, locked))
+    problem = replace(problem, locked=locked, rules=rules)
+    plan = tabu(problem).states
+    assert plan.any()
+    assert not plan[locked].any()
+    assert (plain_times(problem, plan) - plain_times(problem, problem.today)).max() <= 14 + 1e-6
+    assert len(trapped_headings(problem.graph, problem.today, plan)) == 0
+
+
+@pytest.mark.parametrize("rules", [Rules(max_stretches=2), Rules(max_length=130.0)])
+def test_spends_a_budget_but_no_more(rules):
+    problem = grid_problem(7, rules=rules)
+    stretches, length = built(open_ledger(problem, 0.0), tabu(problem).states)
+    assert 0.6 < max(stretches / rules.max_stretches, length / rules.max_length) <= 1
+
+
+def test_a_change_that_does_not_earn_its_price_is_not_made():
+    problem = grid_problem(5)
+    total = plain_objective(problem, problem.today)
+    assert not tabu(replace(problem, rules=Rules(change_price=total / 5))).states.any()
+
+
+def test_the_ledger_counts_a_move_as_it_counts_a_whole_plan():
+    problem, rng = grid_problem(4), np.random.default_rng(0)
+    ledger, states = open_ledger(problem, 0.0), problem.today
+    assert built(ledger, moved(states, np.array([1, 4, 8])))[0] == 2
+    for _ in range(100):
+        move = random_move(problem, rng)
+        after = moved(states, move)
+        expected = np.subtract(built(ledger, after), built(ledger, states))
+        assert added_by(ledger, states, move) == pytest.approx(expected)
+        states = after
+
+
+def test_recombination_takes_the_good_part_of_each_plan():
+    rings = [(0, 1), (1, 2), (2, 0), (3, 4), (4, 5), (5, 3), (0, 3)]
+    walker = Walker(street_problem(rings, [1] * 7, [1] * 7, alpha=0.3))
+    one, other = (
+        walker.go_to(np.array(states, np.int8))
+        for states in ([1, 1, 1, 0, 0, 0, 0], [0, 0, 0, 1, 1, 1, 0])
+    )
+    assert recombine(walker, one, other).states.tolist() == [1, 1, 1, 1, 1, 1, 0]
+
+
+def test_a_warm_start_is_never_lost():
+    problem = grid_problem(6)
+    good = tabu(problem).states
+    again = tabu(problem, start=good, iterations=2, seed=1).states
+    assert plain_objective(problem, again) <= plain_objective(problem, good)
+
+
+def test_ctrl_c_returns_the_best_plan_so_far():
+    class Impatient(Reporter):
+        pressed = False
+
+        def advance(self, fraction, saving_percent=None):
+            if saving_percent and not self.pressed:
+                self.pressed = True
+                signal.raise_signal(signal.SIGINT)
+
+    problem = grid_problem(8)
+    found = tabu(problem, reporter=Impatient(), iterations=10**9)
+    assert found.stopped_by == "interrupt"
+    assert plain_objective(problem, found.states) < plain_objective(problem, problem.today)
+
+
+def test_a_time_limit_ends_the_search_and_says_so():
+    assert tabu(grid_problem(5), iterations=None, time_limit_s=0.2).stopped_by == "time_limit"
+
+
+@pytest.mark.parametrize(("nodes", "method"), [(100_001, "tabu"), (20_000, "alt")])
+def test_a_network_past_the_limit_is_refused_with_advice(nodes, method):
+    ends = np.c_[np.arange(nodes - 1), np.arange(1, nodes)]
+    line = street_problem(ends, np.ones(nodes - 1), np.ones(nodes - 1), trips=np.zeros((1, 1)))
+    with pytest.raises(InputError, match=r"--bbox|--method tabu"):
+        tabu(line, method=method)
