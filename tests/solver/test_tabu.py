@@ -14,7 +14,7 @@ from osmtabu._solver.methods import search
 from osmtabu._solver.moves import moved
 from osmtabu._solver.problem import Rules
 from osmtabu._solver.tabu.ledger import added_by, built, open_ledger
-from osmtabu._solver.tabu.recombination import recombine
+from osmtabu._solver.tabu.recombination import improve
 from osmtabu._solver.tabu.walk import Walker
 from osmtabu._solver.traps import build_guard, trapped_headings
 from tests.solver.graphs import (
@@ -101,11 +101,8 @@ def test_the_ledger_counts_a_move_as_it_counts_a_whole_plan():
 def test_recombination_takes_the_good_part_of_each_plan():
     rings = [(0, 1), (1, 2), (2, 0), (3, 4), (4, 5), (5, 3), (0, 3)]
     walker = Walker(street_problem(rings, [1] * 7, [1] * 7, alpha=0.3))
-    one, other = (
-        walker.go_to(np.array(states, np.int8))
-        for states in ([1, 1, 1, 0, 0, 0, 0], [0, 0, 0, 1, 1, 1, 0])
-    )
-    assert recombine(walker, one, other).states.tolist() == [1, 1, 1, 1, 1, 1, 0]
+    one, other = np.array([[1, 1, 1, 0, 0, 0, 0], [0, 0, 0, 1, 1, 1, 0]], np.int8)
+    assert improve(walker, one, [other]).states.tolist() == [1, 1, 1, 1, 1, 1, 0]
 
 
 def test_a_warm_start_is_never_lost():

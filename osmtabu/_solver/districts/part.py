@@ -10,7 +10,8 @@ from osmtabu._arrays import Floats, Ints, States
 from osmtabu._solver.pool import Control
 from osmtabu._solver.problem import FIXED, Graph, MatrixTrips, Problem
 from osmtabu._solver.tabu.ledger import built, open_ledger
-from osmtabu._solver.tabu.walk import Effort, Found, Task, Walker
+from osmtabu._solver.tabu.recombination import improve
+from osmtabu._solver.tabu.walk import Effort, Found, Plan, Task, Walker
 from osmtabu._solver.traps import guard_part
 
 
@@ -23,13 +24,15 @@ class District:
     """The number that each of its streets has in the whole problem."""
 
     def walk(self, seed: tuple[int, ...], effort: Effort, heat: float, control: Control) -> Found:
-        """Search from the states in which the district was cut out."""
+        """Search from the states in which the district was cut out. Objectives count from there."""
         today = self.problem.today
         if control.stopped() or self.problem.locked.all():
-            return Found(today, 0.0, 0.0)
+            return Found(Plan(today, 0.0, 0.0), today)
         walker = Walker(self.problem)
         found = walker.walk(Task(seed, today, effort, heat), control)
-        return replace(found, objective=found.objective - walker.evaluator.today, history=())
+        best = improve(walker, found.best.states, [found.last, today])
+        change = best.objective - walker.evaluator.today
+        return replace(found, best=best._replace(objective=change), history=())
 
 
 def cut_out(

@@ -62,9 +62,9 @@ def search_districts(
         ]
         show = partial(_show, watch, number, objective, today)
         for district, found in zip(districts, pool.run(jobs, show), strict=True):
-            changed = found.states != district.problem.today
-            states[district.streets[changed]] = found.states[changed]
-            objective += found.objective
+            changed = found.best.states != district.problem.today
+            states[district.streets[changed]] = found.best.states[changed]
+            objective += found.best.objective
             iterations, evaluations = iterations + found.iterations, evaluations + found.evaluations
         watch.record(iterations, objective, objective)
     return replace(watch.solution(states, iterations, evaluations), strategy="districts")

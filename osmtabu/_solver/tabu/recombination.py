@@ -4,6 +4,8 @@ Where two plans differ in two separate places, each place can be judged by itsel
 each got a different part of town right give a plan better than both.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
@@ -11,26 +13,29 @@ from scipy.sparse.csgraph import connected_components
 from osmtabu._arrays import Ints, States
 from osmtabu._solver.moves import move_between, moved
 from osmtabu._solver.tabu.ledger import added_by, built, excess
-from osmtabu._solver.tabu.walk import Found, Walker
+from osmtabu._solver.tabu.walk import Plan, Walker
 from osmtabu._solver.traps import count_traps
 
 
-def recombine(walker: Walker, one: Found, other: Found) -> Found:
-    """Return the better plan, with each part of the other that improves it."""
-    best, donor = (other, one) if other.priced < one.priced else (one, other)
-    parts = _separate_parts(walker, best.states, donor.states)
-    if len(parts) < 2:
-        return best
+def improve(walker: Walker, states: States, donors: Iterable[States]) -> Plan:
+    """Return a plan with each part of the donors that improves it."""
     evaluator, ledger = walker.evaluator, walker.ledger
-    evaluator.reset(best.states)
-    for index in np.argsort(evaluator.score(parts), kind="stable"):
-        move = parts[index]
-        after = moved(evaluator.states, move)
-        price = ledger.price * added_by(ledger, evaluator.states, move)[0]
-        allowed = excess(ledger, *built(ledger, after)) == 0 and not count_traps(walker.guard, after)
-        if allowed and evaluator.score([move])[0] + price < 0:
-            evaluator.apply(move)
+    evaluator.reset(states)
+    for donor in donors:
+        parts = _separate_parts(walker, evaluator.states, donor)
+        if len(parts) < 2:
+            continue
+        deltas = evaluator.score(parts) + [_price(walker, move) for move in parts]
+        for move in (parts[at] for at in np.argsort(deltas, kind="stable") if deltas[at] < 0):
+            after = moved(evaluator.states, move)
+            barred = excess(ledger, *built(ledger, after)) > 0 or count_traps(walker.guard, after)
+            if not barred and evaluator.score([move])[0] + _price(walker, move) < 0:
+                evaluator.apply(move)
     return walker.go_to(evaluator.states.copy())
+
+
+def _price(walker: Walker, move: Ints) -> float:
+    return walker.ledger.price * added_by(walker.ledger, walker.evaluator.states, move)[0]
 
 
 def _separate_parts(walker: Walker, states: States, donor: States) -> list[Ints]:

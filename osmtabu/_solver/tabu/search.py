@@ -1,28 +1,40 @@
-"""The search on all pairs: generations of independent walks, recombined into the best plan."""
+"""The search on all pairs: a few plans, each improved by walks and by parts of the others.
 
-from collections.abc import Iterator
+A generation gives every plan one walk. The walks are independent, so they run side by side, and
+their number does not depend on the machine, so neither does the result.
+"""
+
+import math
+from dataclasses import dataclass
 from functools import partial
+from itertools import count
+
+import numpy as np
 
 from osmtabu._arrays import States
 from osmtabu._settings import SearchSettings
+from osmtabu._solver.moves import along
 from osmtabu._solver.pool import Control, Pool
 from osmtabu._solver.problem import Problem, Solution
 from osmtabu._solver.tabu import tune
-from osmtabu._solver.tabu.recombination import recombine
-from osmtabu._solver.tabu.walk import Effort, Found, Task, Walker
+from osmtabu._solver.tabu.recombination import improve
+from osmtabu._solver.tabu.schedule import Schedule
+from osmtabu._solver.tabu.walk import Found, Plan, Task, Walker
 from osmtabu._solver.watch import Watch
 
-_DEFAULT_WALKS = 16
-_MOST_DEFAULT_WORK = 1.2e9
-"""About a minute on two cores."""
-_GENERATION = 8
 _ZONES_FOR_THREADS = 1000
 """From this many zones, threads share one walk. Below, each makes its own."""
 
 
-def full_walk_work(walker: Walker) -> float:
-    """Return the work beyond which a longer walk does less good than another walk."""
-    return tune.P.K * max(walker.free_streets, 10) * (walker.pass_work / 8 + 60)
+@dataclass
+class _Member:
+    """One line of descent."""
+
+    plan: Plan
+    is_new: bool
+    """Its next walk is hot enough to forget where it starts."""
+    failures: int = 0
+    """The walks in a row that have not improved it."""
 
 
 def search_all_pairs(
@@ -30,31 +42,61 @@ def search_all_pairs(
 ) -> Solution:
     """Search with every pair of zones in memory."""
     walkers = _Walkers(problem, settings.cores)
-    walker = walkers.idle[0]
-    best = walker.go_to(problem.today if start is None else start)
-    schedule = _Schedule(walker, settings, watch, pool.width(walkers.threaded))
+    walker, rng = walkers.idle[0], np.random.default_rng(settings.seed)
+    schedule = Schedule(walker, settings, watch, pool.width(walkers.threaded))
+    today = walker.go_to(problem.today)
+    best = today if start is None else walker.go_to(start)
+    members = [_Member(best, start is None)]
+    members += [_Member(today, True) for _ in range(schedule.population - 1)]
     iterations = evaluations = 0
-    for number, efforts in enumerate(schedule.generations()):
-        # Half the walks explore from today; the others look around the best plan so far.
-        known = number > 0 or start is not None
+    for generation in count():
+        efforts = schedule.next_generation()
+        if not efforts:
+            break
         tasks = [
-            Task((settings.seed, number, index), best.states, effort, tune.P.reheat)
-            if known and (index + number * len(efforts)) % 2 == (start is None)
-            else Task((settings.seed, number, index), problem.today, effort)
-            for index, effort in enumerate(efforts)
+            Task((settings.seed, generation, index), member.plan.states, effort, _heat(member, rng))
+            for index, (member, effort) in enumerate(zip(members, efforts, strict=False))
         ]
-
-        def show(share: float, objective: float, known: float = best.objective) -> None:
-            watch.show(schedule.done(share), min(objective, known), walker.evaluator.today)
-
-        began = watch.seconds
+        show, began = partial(_show, watch, schedule, best.objective, today.objective), watch.seconds
         jobs = [partial(walkers.walk, task) for task in tasks]
-        for found in pool.run(jobs, show, threaded=walkers.threaded):
+        results = pool.run(jobs, show, threaded=walkers.threaded)
+        for member, found in zip(members, results, strict=False):
             watch.include(found.history, iterations, began, best.objective)
             iterations, evaluations = iterations + found.iterations, evaluations + found.evaluations
-            best = recombine(walker, best, found)
+            _inherit(walker, member, found, members[rng.integers(len(members))].plan.states)
+            best = min(best, member.plan, key=lambda plan: plan.priced)
+        _renew(members, today)
         watch.record(iterations, best.objective, best.objective)
     return watch.solution(best.states, iterations, evaluations)
+
+
+def _heat(member: _Member, rng: np.random.Generator) -> float:
+    return 1.0 if member.is_new else math.exp(rng.uniform(np.log(tune.P.h0), np.log(tune.P.h1)))
+
+
+def _show(
+    watch: Watch, schedule: Schedule, best: float, today: float, share: float, objective: float
+) -> None:
+    watch.show(schedule.done(share), min(objective, best), today)
+
+
+def _inherit(walker: Walker, member: _Member, found: Found, other: States) -> None:
+    """Take the best of a walk, of the plan that it started from, and of another member's."""
+    # Where trips mostly come back, a plan is as good with every direction turned round.
+    turned = along(other, 2 * np.arange(len(other)) + 1)
+    plan = improve(walker, found.best.states, [found.last, member.plan.states, other, turned])
+    improved = plan.priced < member.plan.priced * (1 - 1e-10)
+    member.plan, member.is_new = plan, False
+    member.failures = 0 if improved else member.failures + 1
+
+
+def _renew(members: list[_Member], today: Plan) -> None:
+    """Start again from today where a member repeats a better one, or is stuck behind the best."""
+    members.sort(key=lambda member: member.plan.priced)
+    for index in range(len(members) - 1, 0, -1):
+        repeats = math.isclose(members[index].plan.priced, members[index - 1].plan.priced)
+        if repeats or members[index].failures >= tune.P.patience:
+            members[index] = _Member(today, True)
 
 
 class _Walkers:
@@ -81,52 +123,3 @@ class _Walkers:
             return walker.walk(task, control)
         finally:
             self.idle.append(walker)
-
-
-class _Schedule:
-    """Shares out the budget. Without a clock in it, it depends on the problem alone."""
-
-    def __init__(self, walker: Walker, settings: SearchSettings, watch: Watch, width: int) -> None:
-        self._watch, self._width = watch, width
-        self._walk = full_walk_work(walker)
-        self._free_streets = walker.free_streets
-        self._walk_iterations = self._walk / (walker.candidates * (walker.pass_work / 30 + 60))
-        self._iterations = settings.iterations
-        self._timed = settings.iterations is None and settings.time_limit_s is not None
-        self._walks = self._finished = self._running = 0
-
-    def generations(self) -> Iterator[list[Effort]]:
-        """Yield the efforts of each generation's walks."""
-        if not self._free_streets:
-            return
-        for efforts in self._by_clock() if self._timed else self._by_count():
-            if self._watch.expired():
-                return
-            self._running = len(efforts)
-            yield efforts
-            self._finished += len(efforts)
-
-    def done(self, share_of_generation: float) -> float:
-        """Return the share of the budget that is spent; the watch adds that of the time."""
-        if self._timed:
-            return 0.0
-        return (self._finished + share_of_generation * self._running) / self._walks
-
-    def _by_count(self) -> Iterator[list[Effort]]:
-        if self._iterations is None:
-            work = min(_DEFAULT_WALKS * self._walk, _MOST_DEFAULT_WORK)
-            self._walks = max(1, round(work / self._walk))
-            efforts = [Effort(work=work / self._walks)] * self._walks
-        else:
-            self._walks = max(1, int(self._iterations / self._walk_iterations))
-            each, more = divmod(self._iterations, self._walks)
-            efforts = [Effort(iterations=each + (at < more)) for at in range(self._walks)]
-        size = min(_GENERATION, 2 * max(1, self._walks // 4))
-        for first in range(0, self._walks, size):
-            yield efforts[first : first + size]
-
-    def _by_clock(self) -> Iterator[list[Effort]]:
-        """Give each walk its full work, unless the time that is left runs out first."""
-        while True:
-            left = (self._watch.time_limit_s or 0.0) - self._watch.seconds
-            yield [Effort(work=self._walk, seconds=max(left, 0.0))] * self._width

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 class Tuning(NamedTuple):
     within: float = 0.5
-    loop: float = 0.25
+    loop: float = 0.15
     clear: float = 0.4
-    stopmin: float = 0.03
+    stopmin: float = 0.1
     whole: float = 0.3
-    named: float = 0.7
+    named: float = 0.9
     pow: float = 3.0
     stopbase: float = 1.0
     minshare: float = 0.6
@@ -25,12 +25,15 @@ class Tuning(NamedTuple):
     z2: float = 0.0
     tenure: float = 3.0
     tcap: float = 1e9
-    T0: float = 0.3
-    T1: float = 0.002
-    cut: float = 3.0
+    T0: float = 0.5
+    T1: float = 0.005
+    cut: float = 0.2
     wpow: float = 0.5
-    reheat: float = 0.3
-    K: float = 100.0
+    h0: float = 0.05
+    h1: float = 0.6
+    patience: float = 3.0
+    pop: float = 4.0
+    K: float = 400.0
     learn: float = 1.0
     floor: float = 0.05
     vpow: float = 0.5

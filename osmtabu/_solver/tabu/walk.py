@@ -45,17 +45,23 @@ class Task:
     """The first threshold, as a share of that for a walk that is to forget its start."""
 
 
-@dataclass(frozen=True)
-class Found:
-    """The best plan of a walk."""
+class Plan(NamedTuple):
+    """States with their exact score."""
 
     states: States
     objective: float
     priced: float
     """The objective with the price of the changes."""
+
+
+@dataclass(frozen=True)
+class Found:
+    """What a walk came to."""
+
+    best: Plan
+    last: States
     iterations: int = 0
     evaluations: int = 0
-    work: float = 0.0
     history: tuple[Step, ...] = ()
 
 
@@ -75,11 +81,11 @@ class Walker:
         self.candidates = int(min(tune.P.B, 16 + 4 * self.blocks))
         self.free_streets = int((~self.evaluator.core.pinned).sum())
 
-    def go_to(self, states: States) -> Found:
+    def go_to(self, states: States) -> Plan:
         """Put the evaluator at some states, and return them with their exact score."""
         self.evaluator.reset(states)
         objective = self.evaluator.objective
-        return Found(states, objective, objective + self.ledger.price * built(self.ledger, states)[0])
+        return Plan(states, objective, objective + self.ledger.price * built(self.ledger, states)[0])
 
     def walk(self, task: Task, control: Control) -> Found:
         """Make a walk, or as much of it as ``control`` allows."""
@@ -108,17 +114,11 @@ class Walker:
             objectives = float(tally["objective"]), float(tally["best_objective"])
             history.append(Step(int(tally["iterations"]), time.perf_counter() - began, *objectives))
             traffic = self._counter.count()._replace(scale=scale)
-        return Found(
-            memory.best,
-            float(tally["best_objective"]),
-            float(tally["best_priced"]),
-            int(tally["iterations"]),
-            int(tally["evaluations"]),
-            float(tally["work"]),
-            tuple(history),
-        )
+        best = Plan(memory.best, float(tally["best_objective"]), float(tally["best_priced"]))
+        counts = int(tally["iterations"]), int(tally["evaluations"])
+        return Found(best, self.evaluator.states.copy(), *counts, tuple(history))
 
-    def _memory(self, start: Found) -> Memory:
+    def _memory(self, start: Plan) -> Memory:
         tally = np.zeros(1, TALLY)
         tally["objective"] = tally["best_objective"] = start.objective
         tally["best_priced"] = start.priced
@@ -136,5 +136,5 @@ class Walker:
 def _thresholds(scale: float, heat: float, done: float) -> tuple[float, float]:
     """Return the mean threshold, and the same before the last descent sets it to zero."""
     first = heat * tune.P.T0
-    level = scale * first * (tune.P.T1 / first) ** done
+    level = scale * first * min(tune.P.T1 / first, 1 / 3) ** done
     return level * (done < 1 - _LAST_DESCENT), level
