@@ -2,9 +2,9 @@
 
 python -m scripts.benchmark_cities DATA OUT [fullerton cached free ten malta porto]
 
-DATA is the folder of public test files, and the plans are written under OUT. Fullerton comes by name
-from a replay server on this machine, first with nothing compiled and then, for the later runs, from
-the cache with the server stopped. Needs Linux or macOS.
+DATA is the folder of public test files, and the plans are written under OUT. Fullerton comes by
+name from a replay server on this machine, first with nothing compiled and then, for the later runs,
+from the cache with the server stopped. Needs Linux or macOS.
 """
 
 import argparse
@@ -61,7 +61,9 @@ def main() -> None:
         "porto": [str(data / "osm/porto.osm.pbf")],
     }
     wanted = arguments.runs or ["fullerton", *runs]
-    print("| Run | Junctions | Search | Saving | Ranks | Worst detour, s | Seconds | GB | Page, MB |")
+    print(
+        "| Run | Junctions | Search | Saving | Ranks | Worst detour, s | Seconds | GB | Page, MB |"
+    )
     print("|---" * 9 + "|")
     replies = (data / f"replies/fullerton_{kind}.json" for kind in ("nominatim", "overpass"))
     with ReplayServer(*replies) as server, tempfile.TemporaryDirectory() as nothing_compiled:

@@ -16,7 +16,7 @@ from osmtabu._progress import Reporter
 from osmtabu._settings import RuleSettings, SearchSettings
 from osmtabu._solver.methods import search
 from osmtabu._solver.moves import moved
-from osmtabu._solver.problem import Problem, Solution
+from osmtabu._solver.problem import Problem, Rules, Solution
 from osmtabu._solver.sweep import total_today
 from osmtabu._solver.traps import build_guard
 
@@ -71,8 +71,10 @@ class _Designer:
         self._least = total * max(self._min_percent / 100, _NOTHING)
         if not rules.free:
             guard = build_guard(problem.graph, problem.today, problem.locked)
-            buildable = {"max_detour": rules.max_detour_s, "change_price": self._least}
-            self._problem = replace(problem, rules=replace(problem.rules, guard=guard, **buildable))
+            buildable = replace(
+                problem.rules, max_detour=rules.max_detour_s, guard=guard, change_price=self._least
+            )
+            self._problem = replace(problem, rules=buildable)
         self._grouped = group(self._problem, [self._choices(street) for street in self._streets])
 
     def _choices(self, street: Street) -> Sequence[Sequence[int]]:
@@ -85,19 +87,18 @@ class _Designer:
         problem, start = self._grouped.problem, None
         if head is not None:
             start = self._grouped.from_segments(head.plan)
-            problem = replace(problem, rules=replace(problem.rules, **self._limits(head)))
+            problem = replace(problem, rules=self._budgeted(problem.rules, head))
         found = search(problem, settings, self._reporter, start)
         return replace(found, states=self._grouped.to_segments(found.states))
 
-    def _limits(self, head: Programme) -> dict[str, float]:
+    def _budgeted(self, rules: Rules, head: Programme) -> Rules:
         """The search counts stretches, not ranks: allow it as many as the head's ranks hold."""
-        limits = {}
         if self._rules.max_km is not None:
-            limits["max_length"] = 1000 * self._rules.max_km
+            rules = replace(rules, max_length=1000 * self._rules.max_km)
         if self._rules.max_changes is not None:
             spare = self._rules.max_changes - len(head.ranks)
-            limits["max_stretches"] = sum(map(len, head.ranks)) + spare
-        return limits
+            rules = replace(rules, max_stretches=sum(map(len, head.ranks)) + spare)
+        return rules
 
     def programme(self, found: Solution) -> Programme:
         """Rank a solution, and keep the ranks that earn their place and fit the budget."""

@@ -69,7 +69,7 @@ def group(problem: Problem, streets: Sequence[Sequence[Sequence[int]]]) -> Group
         today=_of_corridors(heading, problem.today),
         locked=np.arange(count + len(alone)) >= count,
         chains=chains,
-        length=np.bincount(heading >> 1, problem.length),
+        length=np.bincount(heading >> 1, problem.length).astype(float),
         rules=replace(problem.rules, guard=guard),
     )
     return Grouped(corridor_problem, heading)

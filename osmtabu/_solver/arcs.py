@@ -17,7 +17,7 @@ class Arcs(NamedTuple):
     """Arcs sorted by tail. Those that leave ``v`` are ``out_start[v]`` to ``out_start[v + 1]``.
 
     A second list, sorted by head, has a *slot* for each arc. Closed loops pad each node's share of
-    both lists to a multiple of ``FAN``. Indices are unsigned, which spares a test for negative ones.
+    both lists to a multiple of ``FAN``. Indices are unsigned, to spare a test for negative ones.
     """
 
     out_start: Ints

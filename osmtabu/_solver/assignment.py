@@ -8,10 +8,10 @@ import numpy as np
 
 from osmtabu._arrays import Floats, Ints, States
 from osmtabu._solver.arcs import pack, ticks_under
-from osmtabu._solver.jit import compiled
+from osmtabu._solver.jit import compiled, int64
 from osmtabu._solver.lanes import UNREACHED
 from osmtabu._solver.problem import Problem
-from osmtabu._solver.routes import load_routes, trace_routes
+from osmtabu._solver.routes import load_routes
 from osmtabu._solver.sweep import Router, Sweep
 
 
@@ -106,10 +106,11 @@ def totals_by_alpha(
 def _arc_trips(router: Router) -> Floats:
     arcs = router.arcs
     packed = np.zeros(len(arcs.tail))
-    routes = trace_routes(arcs, router.block, router.scratch)
+    routes = router.routes()
     load_routes(arcs, routes, router.block.trips.copy(), packed)
-    real = arcs.original >= 0
-    return np.bincount(arcs.original[real], packed[real], minlength=len(router.graph.tail))
+    real, trips = arcs.original >= 0, np.zeros(len(router.graph.tail))
+    trips[arcs.original[real]] = packed[real]
+    return trips
 
 
 @compiled
@@ -121,7 +122,7 @@ def _differences(
     cut_off = worst = worst_origin = worst_destination = 0
     for zone, node in enumerate(ends):
         for lane, origin in enumerate(origins):
-            loss, count = np.int64(plan[node, lane]) - today[node, lane], trips[zone, lane]
+            loss, count = int64(plan[node, lane]) - today[node, lane], trips[zone, lane]
             zone_trips[zone] += count
             zone_trips[origin] += count
             if loss == 0 or zone == origin:

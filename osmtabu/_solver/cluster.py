@@ -38,13 +38,11 @@ class ClusterPool(Pool):
                 f"No Dask scheduler answers at {address}. Start one with `dask scheduler`."
             ) from None
 
-    def width(self, threaded: bool) -> int:
+    def width(self) -> int:
         """Return the number of threads that the workers have. Each job takes one."""
         return max(1, sum(self._client.nthreads().values()))
 
-    def run(
-        self, jobs: Sequence[Callable[[Control], Result]], show: Show, *, threaded: bool = False
-    ) -> list[Result]:
+    def run(self, jobs: Sequence[Callable[[Control], Result]], show: Show) -> list[Result]:
         """Return the results of the jobs, in order."""
         name = f"osmtabu-{uuid.uuid4().hex}"
         try:
@@ -59,7 +57,12 @@ class ClusterPool(Pool):
             finally:
                 with suppress(OSError):
                     stop.set()
-        except (OSError, distributed.KilledWorker, distributed.CancelledError, ImportError) as error:
+        except (
+            OSError,
+            distributed.KilledWorker,
+            distributed.CancelledError,
+            ImportError,
+        ) as error:
             raise ServiceError(
                 f"The Dask cluster at {self._address} failed: {error}. "
                 "Every worker needs the same version of osmtabu."
@@ -78,7 +81,7 @@ class ClusterPool(Pool):
                     f"The Dask cluster at {self._address} has had no workers for "
                     f"{_WITHOUT_WORKERS_S} s. Start one with `dask worker {self._address}`."
                 )
-            with suppress(TimeoutError):
+            with suppress(TimeoutError), self._client.as_current():
                 distributed.wait(futures, timeout=_POLL_S)
 
     def close(self) -> None:

@@ -7,24 +7,17 @@ import numpy as np
 
 from osmtabu._arrays import Bools, Floats, Ints, States
 from osmtabu._solver.arcs import pack, ticks_per_unit, ticks_under
-from osmtabu._solver.block import (
-    Block,
-    Scratch,
-    mark_routes,
-    new_block,
-    new_scratch,
-    set_costs,
-    solve_block,
-    start_block,
-)
+from osmtabu._solver.block import Block, Scratch, new_block, new_scratch, set_costs
 from osmtabu._solver.clusters import embed, split
 from osmtabu._solver.folding import fold
 from osmtabu._solver.jit import kernel
 from osmtabu._solver.lanes import LANES
 from osmtabu._solver.moves import batch
 from osmtabu._solver.problem import Problem
+from osmtabu._solver.relaxation import solve_block, start_block
 from osmtabu._solver.scoring import Core, make_move, score_batch
 from osmtabu._solver.sweep import Router, Sweep, impose_rules, total_cost, trip_blocks
+from osmtabu._solver.update import mark_routes
 
 
 class Evaluator:

@@ -1,25 +1,36 @@
 """How the solver's kernels are compiled and cached."""
 
 import hashlib
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Casts for kernels, which to Python's types change nothing. Numba compiles a function once more for
+# each constant or width of integer that it is called with, and tests signed indices for wrapping.
+int64: Callable[[Any], int] = cast(Any, np.int64)
+uint32: Callable[[Any], int] = cast(Any, np.uint32)
+boolean: Callable[[Any], bool] = cast(Any, np.bool_)
 
 
 def _fingerprint() -> str:
     sources = sorted(Path(__file__).parent.rglob("*.py"))
-    kernels = (text for path in sources if b"_solver.jit" in (text := path.read_bytes()))
+    texts = (path.read_bytes() for path in sources)
+    kernels = (
+        text for text in texts if re.search(rb"_solver\.jit|_solver\.lanes|numba\.njit", text)
+    )
     return hashlib.sha256(b"".join(kernels)).hexdigest()[:12]
 
 
 _FINGERPRINT = _fingerprint()
 
 
-def _compile(function: _Function, **options: bool) -> _Function:
+def _compile(function: _Function, **options: Any) -> _Function:
     # Numba dates a cached function by its own file alone, so it would go on using stale code from
     # the files that it calls. The name of the cache entry therefore depends on all of them.
     function.__qualname__ += f"_{_FINGERPRINT}"
@@ -44,7 +55,7 @@ def threaded(function: _Function) -> _Function:
 def kernel(function: _Function) -> _Function:
     """Compile a function that allocates nothing, and so need not count references to arrays.
 
-    The counts are atomic: in an inner loop they cost more than the work, and threads fight for them.
+    The counts are atomic: in a loop they cost more than the work, and threads fight for them.
     Only another kernel may call one that returns an array.
     """
     return _compile(function, cache=True, no_cfunc_wrapper=True, _nrt=False)

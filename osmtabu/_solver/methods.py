@@ -40,6 +40,8 @@ def search(
 ) -> Solution:
     """Search from a valid warm start, or else from today. Ctrl-C returns the best so far."""
     check_size(problem.graph, settings.method)
+    if settings.scheduler is not None and settings.method != "tabu":
+        reporter.warn(f"--method {settings.method} runs on this machine: --scheduler is not used.")
     if settings.method != "exact":
         _compile(settings, reporter)
     reporter.stage("Searching")
@@ -48,7 +50,9 @@ def search(
         return _run(problem, settings, watch, start)
 
 
-def _run(problem: Problem, settings: SearchSettings, watch: Watch, start: States | None) -> Solution:
+def _run(
+    problem: Problem, settings: SearchSettings, watch: Watch, start: States | None
+) -> Solution:
     if settings.method == "exact":
         from osmtabu._solver.exact import solve_exact
 
@@ -61,7 +65,7 @@ def _run(problem: Problem, settings: SearchSettings, watch: Watch, start: States
         if problem.graph.zone_count * problem.graph.node_count <= _PAIRS_SEARCHED_WHOLE:
             return search_all_pairs(problem, settings, watch, pool, start)
         watch.reporter.note(
-            f"{problem.graph.node_count:,} nodes are too many to search at once, so the search goes "
+            f"{problem.graph.node_count:,} nodes are too many to search at once, so it goes "
             "district by district. The result is still measured on all trips."
         )
         return search_districts(problem, settings, watch, pool, start)
@@ -81,6 +85,6 @@ def _compile(settings: SearchSettings, reporter: Reporter) -> None:
     corners = np.arange(3)
     ends = np.r_[corners, np.roll(corners, 1)]
     graph = Graph(3, ends, np.roll(ends, 3), np.ones(6), np.r_[0:6:2, 1:6:2], corners, corners)
-    triangle = Problem(graph, 0.5, np.zeros(3, np.int8), MatrixTrips(1 - np.eye(3)), corners < 0)
+    triangle = Problem(graph, 0.1, np.zeros(3, np.int8), MatrixTrips(1 - np.eye(3)), corners < 0)
     brief = replace(settings, iterations=2, time_limit_s=None, workers=1, scheduler=None)
     _run(triangle, brief, Watch(), None)

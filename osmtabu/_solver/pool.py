@@ -31,20 +31,18 @@ class Pool:
     def __init__(self, workers: int, watch: Watch) -> None:
         self.workers, self.watch = workers, watch
 
-    def width(self, threaded: bool) -> int:
-        """Return how many jobs run at once. A ``threaded`` job uses all the cores of a machine."""
-        return 1 if threaded else self.workers
+    def width(self) -> int:
+        """Return how many jobs run at once."""
+        return self.workers
 
-    def run(
-        self, jobs: Sequence[Callable[[Control], Result]], show: Show, *, threaded: bool = False
-    ) -> list[Result]:
+    def run(self, jobs: Sequence[Callable[[Control], Result]], show: Show) -> list[Result]:
         """Return the results of the jobs, in order."""
         board = _Board(self.watch, len(jobs), show)
 
         def work(index: int) -> Result:
             return jobs[index](_Line(board, index))
 
-        threads = min(self.width(threaded), len(jobs))
+        threads = min(self.workers, len(jobs))
         if threads <= 1:
             return [work(index) for index in range(len(jobs))]
         with ThreadPoolExecutor(threads) as executor:

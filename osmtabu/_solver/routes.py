@@ -6,8 +6,8 @@ import numpy as np
 
 from osmtabu._arrays import Floats, Ints
 from osmtabu._solver.arcs import Arcs
-from osmtabu._solver.block import Block, Scratch, mark_routes
-from osmtabu._solver.jit import compiled, kernel
+from osmtabu._solver.block import Block
+from osmtabu._solver.jit import compiled, int64, kernel
 from osmtabu._solver.lanes import LANES, flags, lowest_bit
 
 
@@ -22,9 +22,8 @@ class Routes(NamedTuple):
 
 
 @compiled
-def trace_routes(arcs: Arcs, block: Block, scratch: Scratch) -> Routes:
-    """Grow the trees of a solved block. Of equally short routes, the first found wins."""
-    mark_routes(arcs, block, scratch)
+def trace_routes(arcs: Arcs, block: Block) -> Routes:
+    """Grow the trees along a block's tight arcs. Of equal routes, the first found wins."""
     nodes = len(block.order)
     routes = Routes(np.empty(nodes * LANES, np.uint32), np.empty(nodes * LANES, np.uint32))
     reached, unspread = block.origin_lanes.copy(), block.origin_lanes.copy()
@@ -49,7 +48,7 @@ def trace_routes(arcs: Arcs, block: Block, scratch: Scratch) -> Routes:
                 reached[head] |= arriving
                 unspread[head] |= arriving
                 waiting[block.place[head]] = 1
-                place = min(place, np.int64(block.place[head]))
+                place = min(place, int64(block.place[head]))
     return Routes(routes.arc[:count], routes.lanes[:count])
 
 

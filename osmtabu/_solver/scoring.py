@@ -11,9 +11,10 @@ from numba import prange
 
 from osmtabu._arrays import Bools, Floats, Ints, States
 from osmtabu._solver.arcs import Arcs
-from osmtabu._solver.block import Block, Scratch, cost_street, try_move, warm_up
-from osmtabu._solver.jit import compiled, inlined, kernel, threaded
+from osmtabu._solver.block import Block, Scratch, warm_up
+from osmtabu._solver.jit import boolean, compiled, inlined, int64, kernel, threaded
 from osmtabu._solver.lanes import take_ticket
+from osmtabu._solver.update import cost_street, try_move
 
 _MOVES_WORTH_WARMING = 16
 
@@ -54,7 +55,7 @@ def score_blocks(core: Core, offsets: Ints, codes: Ints, chosen: Ints, keep: boo
         scores.valid[move] = _allowed(core, codes[offsets[move] : offsets[move + 1]])
     job = _Job(offsets, codes, chosen, core.states, np.zeros(8, np.int64))
     if len(core.scratch.waiting) == 1:
-        _work(core.arcs, core.blocks, core.scratch, np.int64(0), job, scores, keep)
+        _work(core.arcs, core.blocks, core.scratch, int64(0), job, scores, keep)
     else:
         _work_together(core.arcs, core.blocks, core.scratch, job, scores, keep)
     return scores
@@ -63,7 +64,7 @@ def score_blocks(core: Core, offsets: Ints, codes: Ints, chosen: Ints, keep: boo
 @compiled
 def score_batch(core: Core, offsets: Ints, codes: Ints) -> Floats:
     """Return each move's exact change in the objective, infinite if it is not valid."""
-    scores = score_blocks(core, offsets, codes, every_block(core), np.bool_(False))
+    scores = score_blocks(core, offsets, codes, every_block(core), boolean(False))
     deltas = np.full(len(scores.valid), np.inf)
     for move in range(len(deltas)):
         if scores.valid[move]:
@@ -79,7 +80,7 @@ def score_move(core: Core, move: Ints) -> float:
     total, scratch = 0.0, _scratch_at(core.scratch, 0)
     for index in range(len(core.blocks.order)):
         block = _block_at(core.blocks, index)
-        change, valid, _ = try_move(core.arcs, block, scratch, move, core.states, np.bool_(False))
+        change, valid, _ = try_move(core.arcs, block, scratch, move, core.states, boolean(False))
         if not valid:
             return np.inf
         total += change
@@ -94,7 +95,7 @@ def make_move(core: Core, move: Ints) -> tuple[float, bool, int]:
     """
     offsets = np.zeros(2, np.int64)
     offsets[1] = len(move)
-    scores = score_blocks(core, offsets, move, every_block(core), np.bool_(True))
+    scores = score_blocks(core, offsets, move, every_block(core), boolean(True))
     _set_states(core, move)
     return scores.change.sum() * core.unit, scores.valid[0], scores.touched.sum()
 
@@ -118,7 +119,7 @@ def _work_together(
     arcs: Arcs, blocks: Block, scratch: Scratch, job: _Job, scores: Scores, keep: bool
 ) -> None:
     for thread in prange(len(scratch.waiting)):
-        _work(arcs, blocks, scratch, np.int64(thread), job, scores, keep)
+        _work(arcs, blocks, scratch, int64(thread), job, scores, keep)
 
 
 @kernel

@@ -7,11 +7,12 @@ import numpy as np
 
 from osmtabu._arrays import Bools, Floats, Ints, States
 from osmtabu._solver.arcs import Arcs, ticks_under
-from osmtabu._solver.block import Block, Scratch, cost_street, mark_routes, try_move
+from osmtabu._solver.block import Block, Scratch
 from osmtabu._solver.jit import compiled, kernel
 from osmtabu._solver.moves import batch
 from osmtabu._solver.problem import Problem
 from osmtabu._solver.sweep import Router, Sweep, impose_rules
+from osmtabu._solver.update import cost_street, mark_routes, try_move
 
 
 class Effects(NamedTuple):

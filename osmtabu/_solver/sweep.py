@@ -10,11 +10,14 @@ import numpy as np
 
 from osmtabu._arrays import Floats, Ints, States
 from osmtabu._solver.arcs import Arcs, pack, ticks_per_unit, ticks_under
-from osmtabu._solver.block import Block, new_block, new_scratch, set_costs, solve_block, start_block
+from osmtabu._solver.block import Block, new_block, new_scratch, set_costs
 from osmtabu._solver.clusters import embed, split
 from osmtabu._solver.jit import kernel
 from osmtabu._solver.lanes import LANES, UNREACHED, load, weigh
 from osmtabu._solver.problem import Graph, Problem, Rules, Trips
+from osmtabu._solver.relaxation import solve_block, start_block
+from osmtabu._solver.routes import Routes, trace_routes
+from osmtabu._solver.update import mark_routes
 
 _Result = TypeVar("_Result")
 _TOKEN_TRIP = 1e-30
@@ -58,6 +61,11 @@ class Router:
         self.block.trips[:] = 0
         _scatter_trips(trips, self._destinations, self.block.trips)
         return times, trips
+
+    def routes(self) -> Routes:
+        """Return one shortest route for every trip."""
+        mark_routes(self.arcs, self.block, self.scratch)
+        return trace_routes(self.arcs, self.block)
 
     def total(self) -> float:
         """Return the cost of the loaded trips."""

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from osmtabu._arrays import BACKWARD, FORWARD, Bools, Ints, States
-from osmtabu._solver.jit import compiled
+from osmtabu._solver.jit import compiled, int64
 from osmtabu._solver.problem import FIXED, Graph, Guard
 
 
@@ -55,7 +55,8 @@ def guard_part(guard: Guard, arcs: Ints, heading: Ints, states: States) -> Guard
         np.append(np.where(outside, -1, guard.watched[arcs]), -1), return_inverse=True
     )
     turns = _Turns(before[kept], after[kept])
-    return _guard(np.append(heading, FIXED), labels[1] - 1, turns, np.array([len(arcs)]))
+    pivots = np.array([len(arcs)]) if len(arcs) < len(vertex) else vertex[guard.pivots]
+    return _guard(np.append(heading, FIXED), labels[1] - 1, turns, pivots)
 
 
 @compiled
@@ -64,7 +65,7 @@ def count_traps(guard: Guard, states: States) -> int:
     if len(guard.pivots) == 0:
         return 0
     is_open = _is_open(guard.heading, states)
-    pivot = np.int64(np.argmax(is_open))
+    pivot = int64(np.argmax(is_open))
     for candidate in guard.pivots:
         if is_open[candidate]:
             pivot = candidate

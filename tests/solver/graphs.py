@@ -1,5 +1,7 @@
 """Awkward little problems, and a slow, plain way to score them."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
@@ -29,7 +31,7 @@ def street_problem(ends, forward, backward, trips=None, *, alpha=0.7, fixed=(), 
 
 
 def awkward_problem(seed, size, rules=None):
-    """Ties, zero costs, parallel streets, loops, one-way rings, dead ends and unequal directions."""
+    """Ties, zero costs, parallel streets, loops, one-way rings, dead ends, unequal directions."""
     rng = np.random.default_rng(seed)
     tree = [(rng.integers(max(0, node - 6), node), node) for node in range(1, size)]
     extra = [tuple(rng.integers(0, size, 2)) for _ in range(rng.integers(0, size))]
@@ -47,7 +49,7 @@ def grid_problem(side, seed=0, **options):
     """A square grid with slightly uneven costs. Each row and column is a chain."""
     node = np.arange(side * side).reshape(side, side)
     lines = [*node, *node.T]
-    ends = [pair for line in lines for pair in zip(line[:-1], line[1:], strict=True)]
+    ends = [pair for line in lines for pair in pairwise(line)]
     costs = np.random.default_rng(seed).integers(8, 13, len(ends))
     chains = 2 * np.arange(len(ends)).reshape(len(lines), side - 1)
     return street_problem(ends, costs, costs, chains=chains.tolist(), length=costs * 1.0, **options)

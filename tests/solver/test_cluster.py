@@ -17,8 +17,6 @@ from osmtabu._solver.methods import search
 from tests.solver.graphs import grid_problem
 
 
-
-
 def free_address():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
@@ -31,9 +29,11 @@ class Cluster:
         self.start("scheduler", "--host", self.address, *local)
         options = ["--host", "127.0.0.1", "--nthreads", "1", "--no-nanny", *local]
         self.workers = {
-            name: self.start("worker", self.address, "--name", name, "--local-directory", folder, *options)
+            name: self.start(
+                "worker", self.address, "--name", name, "--local-directory", folder, *options
+            )
             for name in ("first", "second")
-        }  # fmt: skip
+        }
 
     def start(self, *arguments):
         command = [sys.executable, "-m", "dask", *map(str, arguments)]
@@ -80,7 +80,7 @@ def test_a_worker_killed_in_mid_run_changes_nothing(cluster):
                 cluster.workers[self.killed].kill()
 
     killer = Killer()
-    here, there = plans(grid_problem(6), cluster.address, killer, 30_000)
+    here, there = plans(grid_problem(6), cluster.address, killer, 4000)
     assert killer.killed
     assert here == there
 

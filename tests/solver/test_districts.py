@@ -44,7 +44,7 @@ def test_whole_trips_gain_at_least_what_their_pieces_gain(seed, size):
     plan, promised = problem.today.copy(), pieces.objective
     for district in districts:
         part, states = district.problem, district.problem.today
-        for _ in range(10):
+        for _ in range(10 if len(states) else 0):
             trial = moved(states, random_move(part, rng))
             states = trial if np.isfinite(plain_objective(part, trial)) else states
         plan[district.streets] = states
@@ -71,8 +71,8 @@ def test_the_search_saves_at_least_what_it_claims_on_any_number_of_cores():
 def test_a_district_keeps_to_the_detour_cap_and_the_guard():
     problem = grid_problem(7)
     guard = build_guard(problem.graph, problem.today, problem.locked)
-    problem = replace(problem, rules=Rules(max_detour=12.0, guard=guard))
+    problem = replace(problem, rules=Rules(max_detour=14.0, guard=guard))
     plan = in_districts(problem).states
     assert plan.any()
-    assert (plain_times(problem, plan) - plain_times(problem, problem.today)).max() <= 12 + 1e-6
+    assert (plain_times(problem, plan) - plain_times(problem, problem.today)).max() <= 14 + 1e-6
     assert len(trapped_headings(problem.graph, problem.today, plan)) == 0

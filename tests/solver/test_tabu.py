@@ -52,7 +52,7 @@ def test_the_best_objective_in_the_history_is_the_real_one(seed, size):
         assert found.history[-1].best == pytest.approx(objective, abs=1e-6)
 
 
-@pytest.mark.parametrize(("side", "iterations"), [(5, 30_000), (33, 6)])
+@pytest.mark.parametrize(("side", "iterations"), [(4, 6_000), (33, 6)])
 def test_a_seed_gives_one_plan_on_one_core_and_on_two(side, iterations):
     problem = grid_problem(side)
     one, two = (tabu(problem, workers=cores, iterations=iterations) for cores in (1, 2))

@@ -7,12 +7,14 @@ from itertools import groupby
 import numpy as np
 
 from osmtabu._arrays import Floats, Ints, States
-from osmtabu._solver.pool import Control
+from osmtabu._solver.pool import Control, Pool
 from osmtabu._solver.problem import FIXED, Graph, MatrixTrips, Problem
 from osmtabu._solver.tabu.ledger import built, open_ledger
-from osmtabu._solver.tabu.recombination import improve
-from osmtabu._solver.tabu.walk import Effort, Found, Plan, Task, Walker
+from osmtabu._solver.tabu.schedule import Schedule
+from osmtabu._solver.tabu.search import Outcome, Walkers, evolve
+from osmtabu._solver.tabu.walk import Effort
 from osmtabu._solver.traps import guard_part
+from osmtabu._solver.watch import Watch
 
 
 @dataclass(frozen=True)
@@ -23,16 +25,30 @@ class District:
     streets: Ints
     """The number that each of its streets has in the whole problem."""
 
-    def walk(self, seed: tuple[int, ...], effort: Effort, heat: float, control: Control) -> Found:
-        """Search from the states in which the district was cut out. Objectives count from there."""
-        today = self.problem.today
+    def search(
+        self, seed: tuple[int, ...], budget: Effort, warmth: float, control: Control
+    ) -> Outcome:
+        """Search from the states in which the district was cut out. The objective is the change."""
         if control.stopped() or self.problem.locked.all():
-            return Found(Plan(today, 0.0, 0.0), today)
-        walker = Walker(self.problem)
-        found = walker.walk(Task(seed, today, effort, heat), control)
-        best = improve(walker, found.best.states, [found.last, today])
-        change = best.objective - walker.evaluator.today
-        return replace(found, best=best._replace(objective=change), history=())
+            return Outcome(self.problem.today, 0.0, 0, 0)
+        watch, walkers = _Relay(control), Walkers(self.problem)
+        schedule = Schedule(walkers.first(), budget, width=1, cores=1, warmth=warmth)
+        found = evolve(walkers, schedule, seed, watch, Pool(1, watch).run)
+        return replace(found, objective=found.objective - walkers.first().evaluator.today)
+
+
+class _Relay(Watch):
+    """The watch of a search that is itself a job."""
+
+    def __init__(self, control: Control) -> None:
+        super().__init__()
+        self._control = control
+
+    def expired(self) -> bool:
+        return self._control.stopped()
+
+    def show(self, fraction: float, best: float, today: float) -> None:
+        self._control.progress(fraction, best)
 
 
 def cut_out(
@@ -80,9 +96,9 @@ def _within_its_share(part: Problem) -> Problem:
     """Where the whole plan has a budget, let a district spend only what it spends already."""
     rules = part.rules
     stretches, length = built(open_ledger(part, 0.0), part.today)
-    share = {
-        "max_stretches": stretches if np.isfinite(rules.max_stretches) else np.inf,
-        "max_length": length if np.isfinite(rules.max_length) else np.inf,
-    }
-    nothing_to_spend = min(share.values()) == 0
-    return replace(part, rules=replace(rules, **share), locked=part.locked | nothing_to_spend)
+    if np.isfinite(rules.max_stretches):
+        rules = replace(rules, max_stretches=stretches)
+    if np.isfinite(rules.max_length):
+        rules = replace(rules, max_length=length)
+    nothing_to_spend = min(rules.max_stretches, rules.max_length) == 0
+    return replace(part, rules=rules, locked=part.locked | nothing_to_spend)

@@ -14,14 +14,14 @@ import numpy as np
 from osmtabu._arrays import Floats, Ints, States
 from osmtabu._solver.arcs import Arcs, ticks_under
 from osmtabu._solver.block import Block
-from osmtabu._solver.jit import compiled, internal, kernel
+from osmtabu._solver.jit import compiled, int64, internal, kernel
 from osmtabu._solver.lanes import LANES, UNREACHED
 from osmtabu._solver.problem import Problem
-from osmtabu._solver.routes import Routes, load_routes, trace_routes
+from osmtabu._solver.routes import Routes, load_routes
 from osmtabu._solver.sweep import Router, Sweep, impose_rules
 
 _SHARE_OF_SLACK = 0.5
-"""What one piece of a longer route may use of its allowance: detours come mostly at the two ends."""
+"""What one piece of a longer route may use of its allowance: most detours are at the ends."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def cut_routes(problem: Problem, sweep: Sweep, states: States, districts: list[I
         if (states != problem.today).any():
             router.solve(ticks)
         objective, arcs, block = router.total(), router.arcs, router.block
-        routes = trace_routes(arcs, block, router.scratch)
+        routes = router.routes()
         through = block.trips.copy()
         load_routes(arcs, routes, through, np.zeros(len(arcs.tail)))
         return objective, _cut(arcs, block, routes, through, district)
@@ -82,20 +82,24 @@ def cut_routes(problem: Problem, sweep: Sweep, states: States, districts: list[I
 def _cut(arcs: Arcs, block: Block, routes: Routes, through: Floats, district: Ints) -> _Found:
     nodes, entry = len(district), _entries(arcs, routes, district)
     crossings = [
-        step for step, arc in enumerate(routes.arc) if district[arcs.tail[arc]] != district[arcs.head[arc]]
-    ]  # fmt: skip
+        step
+        for step, arc in enumerate(routes.arc)
+        if district[arcs.tail[arc]] != district[arcs.head[arc]]
+    ]
     room = (nodes + len(crossings)) * LANES
     found = _Found(
-        np.empty(room, np.int32), np.empty(room, np.int32),
-        np.empty(room, np.float32), np.empty(room, np.int32),
-    )  # fmt: skip
+        np.empty(room, np.int32),
+        np.empty(room, np.int32),
+        np.empty(room, np.float32),
+        np.empty(room, np.int32),
+    )
     slack, count = _slack(block, entry), 0
     for node in range(nodes):
         count = _note(found, count, node, -1, entry[node], block.trips[node], slack[node])
     _least_onward(arcs, routes, slack)
     for step in crossings:
-        tail, head = np.int64(arcs.tail[routes.arc[step]]), arcs.head[routes.arc[step]]
-        lanes = np.int64(routes.lanes[step])
+        tail, head = int64(arcs.tail[routes.arc[step]]), arcs.head[routes.arc[step]]
+        lanes = int64(routes.lanes[step])
         count = _note(found, count, tail, lanes, entry[tail], through[head], slack[head])
     return _Found(found.entry[:count], found.exit[:count], found.trips[:count], found.slack[:count])
 

@@ -22,7 +22,7 @@ from osmtabu._solver.tabu.walk import Effort
 from osmtabu._solver.watch import Watch
 
 DISTRICT_NODES = 1500
-_HEATS = (1.0, 0.3, 0.1)
+_WARMTHS = (1.0, 0.3, 0.1)
 """One for each round. The later ones mend the edges, and need not forget the plan."""
 _WORK_PER_NODE = 8e4
 _MOST_WORK = 2.4e9
@@ -43,7 +43,7 @@ def search_districts(
     today = None if start is None else total_today(problem, settings.cores)
     iterations = evaluations = 0
     cutting_s = 0.0
-    for number, heat in enumerate(_HEATS):
+    for number, warmth in enumerate(_WARMTHS):
         began = watch.seconds
         if watch.expired() or began + cutting_s > (watch.time_limit_s or np.inf):
             break
@@ -55,23 +55,25 @@ def search_districts(
         districts = [cut_out(problem, states, *district) for district in cut]
         cutting_s = watch.seconds - began
         watch.record(iterations, objective, objective)
-        efforts = _efforts(districts, settings, watch, number, cutting_s, pool.width(False))
+        efforts = _efforts(districts, settings, watch, number, cutting_s, pool.width())
         jobs = [
-            partial(district.walk, (settings.seed, number, index), effort, heat)
+            partial(district.search, (settings.seed, number, index), effort, warmth)
             for index, (district, effort) in enumerate(zip(districts, efforts, strict=True))
         ]
         show = partial(_show, watch, number, objective, today)
         for district, found in zip(districts, pool.run(jobs, show), strict=True):
-            changed = found.best.states != district.problem.today
-            states[district.streets[changed]] = found.best.states[changed]
-            objective += found.best.objective
+            changed = found.states != district.problem.today
+            states[district.streets[changed]] = found.states[changed]
+            objective += found.objective
             iterations, evaluations = iterations + found.iterations, evaluations + found.evaluations
         watch.record(iterations, objective, objective)
     return replace(watch.solution(states, iterations, evaluations), strategy="districts")
 
 
-def _show(watch: Watch, number: int, objective: float, today: float, share: float, _: float) -> None:
-    watch.show((number + share) / len(_HEATS), objective, today)
+def _show(
+    watch: Watch, number: int, objective: float, today: float, share: float, _: float
+) -> None:
+    watch.show((number + share) / len(_WARMTHS), objective, today)
 
 
 def _efforts(
@@ -84,7 +86,7 @@ def _efforts(
 ) -> list[Effort]:
     """Share a round's budget among the districts, by the streets that each may change."""
     free = np.array([(~district.problem.locked).sum() for district in districts])
-    shares, rounds = free / max(free.sum(), 1), len(_HEATS)
+    shares, rounds = free / max(free.sum(), 1), len(_WARMTHS)
     if settings.iterations is not None:
         marks = np.rint((number + np.cumsum([0, *shares])) * settings.iterations / rounds)
         return [Effort(iterations=count) for count in np.diff(marks)]

@@ -1,81 +1,128 @@
 """Learn, during the search, which kinds of move repay the work of scoring them.
 
-Most moves that can be drawn are bad, and their traffic often shows it. Each move gets a few coarse
-features. Two small regressions on them, trained on every move scored, tell its chance of being
-admissible and the work that it will take. Unpromising moves are scored only now and then.
+Most moves that can be drawn are bad, and the traffic on them often shows it. Each move gets a few
+coarse features. Two small regressions on them, trained on every move scored, tell its chance of
+being admissible and the work that it will take. Unpromising moves are scored only now and then.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from osmtabu._arrays import Floats, Ints
+from osmtabu._arrays import TWO_WAY, Floats, Ints
 from osmtabu._solver.jit import inlined
 from osmtabu._solver.lanes import UNREACHED
 from osmtabu._solver.scoring import Core
+from osmtabu._solver.tabu.proposals import Kind
 from osmtabu._solver.tabu.traffic import Traffic
 
 FEATURES = 7
+_SIZE = 0
+"""The feature that tells how much traffic a move affects."""
 _LEVELS = 12
-_KINDS = 6
+_FAMILIES = 6
+_LESSONS_BEFORE_JUDGING = 300
+_LEAST_CHANCE = 0.04
+_CHOOSINESS = 1.5
+"""A move is sure to be scored if it is this much more promising than those scored lately."""
+_RATE = 0.02
+_TINY = 1e-9
 
 
 class Hunch(NamedTuple):
-    """The weights of the regressions, one for each level of each feature."""
+    """The weights of the regressions, for each family of move and each level of each feature."""
 
-    odds: Floats
-    work: Floats
-    gain: Floats
-    typical: Floats
-    """One entry: the running mean of the promise of the moves scored."""
+    log_odds: Floats
+    log_work: Floats
+    lessons: Floats
+    """This and the rest have one entry."""
+    usual_work: Floats
+    usual_worth: Floats
 
 
-def new_hunch() -> Hunch:
-    """Start with no opinion."""
-    size = FEATURES * _LEVELS * _KINDS
-    return Hunch(np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(4))
+class _Stakes(NamedTuple):
+    """What a move does to the current routes, in trips times ticks, and its size in ticks."""
+
+    gained: float
+    affected: float
+    most_blocked_trips: float
+    opened: float
+    cost: float
+
+
+def new_hunch(known: Hunch | None) -> Hunch:
+    """Start from a copy of what is known, or with no opinion."""
+    if known is not None:
+        return Hunch(*(np.array(weights) for weights in known))
+    return Hunch(*np.zeros((2, _FAMILIES * FEATURES * _LEVELS)), *np.zeros((3, 1)))
 
 
 @inlined
-def describe(core: Core, traffic: Traffic, move: Ints, kind: int, bound: float, out: Ints) -> None:
-    """Write a move's features into ``out``."""
-    arcs = core.arcs
-    gained = slowed = blocked = most_blocked = cost = opened = 1e-9
-    for code in move:
-        street = code // 3
-        for index in range(arcs.street_start[street], arcs.street_start[street + 1]):
-            arc = arcs.street_arc[index]
-            now, then = arcs.ticks[arc, core.states[street]], arcs.ticks[arc, code % 3]
-            trips = traffic.arc_trips[arc]
-            if now == UNREACHED:
-                opened += then * (then != UNREACHED)
-            elif then == UNREACHED:
-                blocked += trips * now
-                most_blocked = max(most_blocked, trips)
-            else:
-                gained += trips * max(now - then, 0)
-                slowed += trips * max(then - now, 0)
-            cost += arcs.ticks[arc, 0] / 2
-    clear = kind & 2 != 0
-    family = (2 if clear else 1 if opened > cost / 2 else 0) + 3 * (kind >= 4)
-    stake = gained + slowed + blocked
-    weight = 1e-9
-    for code in move:
-        weight += traffic.weight[code // 3]
-    out[0] = _level(np.log2(len(move) + 0.5) * 1.5)
-    out[1] = _level(np.log2((gained + 1e-3 * stake) / stake) * 2.5 + 11)
-    out[2] = _level(np.log2(abs(bound) / (stake * core.unit) + 1e-9) + 10) if bound > 0 else 0
-    out[3] = _level(np.log2(stake * core.unit / weight) * 2 + 7)
-    out[4] = _level(np.log2(most_blocked * cost / stake + 1e-9) * 3 + 6)
-    out[5] = _level(np.log2(stake * core.unit / traffic.scale) + 6)
-    out[6] = (kind & 1) + 2 * _level(min(opened / cost, 1.0) * 4)
+def describe(
+    core: Core, traffic: Traffic, move: Ints, kind: Kind, weight: float, bound: float, out: Ints
+) -> None:
+    """Write a move's features into ``out``, as positions in the weights."""
+    gained, affected, most_blocked_trips, opened, cost = _stakes(core, traffic, move)
+    stake = affected * core.unit
+    out[_SIZE] = _level(stake / traffic.scale, 1.0, 6)
+    out[1] = _level(len(move) + 0.5, 1.5, 0)
+    out[2] = _level(gained / affected, 2.5, 11)
+    out[3] = _level(bound / stake, 1.0, 10)
+    out[4] = _level(stake / weight, 2.0, 7)
+    out[5] = _level(most_blocked_trips * cost / affected, 3.0, 6)
+    out[6] = kind.in_run + 2 * int(min(opened / cost, 1.0) * 4)
+    family = (2 if kind.opens else int(opened > cost / 2)) + 3 * kind.has_way_back
     for feature in range(FEATURES):
         out[feature] += (family * FEATURES + feature) * _LEVELS
 
 
 @inlined
-def _level(value: float) -> int:
-    return int(min(value, _LEVELS - 1)) if value > 0 else 0
+def promise(hunch: Hunch, features: Ints) -> float:
+    """Return the chance with which a move should be scored."""
+    if hunch.lessons[0] < _LESSONS_BEFORE_JUDGING:
+        return 1.0
+    return max(_LEAST_CHANCE, _worth(hunch, features) / (_CHOOSINESS * hunch.usual_worth[0]))
+
+
+@inlined
+def learn(hunch: Hunch, features: Ints, admissible: bool, work: float) -> None:
+    """Take in how one move scored."""
+    hunch.lessons[0] += 1
+    pace = 1 / min(hunch.lessons[0], 500.0)
+    hunch.usual_worth[0] += pace * (_worth(hunch, features) - hunch.usual_worth[0])
+    if hunch.lessons[0] <= _LESSONS_BEFORE_JUDGING:
+        hunch.usual_work[0] += pace * (work - hunch.usual_work[0])
+    surprise = admissible - _chance(hunch, features)
+    overrun = min(work / hunch.usual_work[0] * np.exp(-_sum(hunch.log_work, features)), 5.0) - 1
+    for feature in features:
+        hunch.log_odds[feature] += 3 * _RATE * surprise
+        hunch.log_work[feature] += _RATE / 2 * overrun
+
+
+@inlined
+def _stakes(core: Core, traffic: Traffic, move: Ints) -> _Stakes:
+    arcs = core.arcs
+    gained = affected = most_blocked_trips = opened = cost = _TINY
+    for code in move:
+        for index in range(arcs.street_start[code // 3], arcs.street_start[code // 3 + 1]):
+            arc = arcs.street_arc[index]
+            now, then = arcs.ticks[arc, core.states[code // 3]], arcs.ticks[arc, code % 3]
+            trips = traffic.arc_trips[arc]
+            if now == UNREACHED:
+                opened += then * (then != UNREACHED)
+            elif then == UNREACHED:
+                affected += trips * now
+                most_blocked_trips = max(most_blocked_trips, trips)
+            else:
+                affected += trips * abs(now - then)
+                gained += trips * max(now - then, 0)
+            cost += arcs.ticks[arc, TWO_WAY] / 2
+    return _Stakes(gained, affected, most_blocked_trips, opened, cost)
+
+
+@inlined
+def _level(ratio: float, per_doubling: float, at_one: int) -> int:
+    return int(min(max(np.log2(ratio) * per_doubling + at_one, 0), _LEVELS - 1)) if ratio > 0 else 0
 
 
 @inlined
@@ -87,29 +134,12 @@ def _sum(weights: Floats, features: Ints) -> float:
 
 
 @inlined
-def _worth(hunch: Hunch, features: Ints, P) -> float:
-    chance = 1 / (1 + np.exp(3 - _sum(hunch.odds, features)))
-    size = 2.0 ** (features[5] % _LEVELS)
-    return chance * size**P.vpow * np.exp(-_sum(hunch.work, features))
+def _chance(hunch: Hunch, features: Ints) -> float:
+    return 1 / (1 + np.exp(3 - _sum(hunch.log_odds, features)))  # about 5% with no opinion
 
 
 @inlined
-def promise(hunch: Hunch, features: Ints, P) -> float:
-    """Return the chance with which a move should be scored."""
-    if hunch.typical[1] < 300 or P.learn == 0:
-        return 1.0
-    return max(P.floor, _worth(hunch, features, P) / (hunch.typical[0] * P.learn))
-
-
-@inlined
-def learn(hunch: Hunch, features: Ints, delta: float, bound: float, work: float, P) -> None:
-    """Take in one move's score."""
-    chance = 1 / (1 + np.exp(3 - _sum(hunch.odds, features)))
-    if hunch.typical[1] == 0:
-        hunch.typical[2] = work
-    error = min(work / hunch.typical[2] * np.exp(-_sum(hunch.work, features)), 5.0) - 1
-    hunch.typical[1] += 1
-    hunch.typical[0] += (_worth(hunch, features, P) - hunch.typical[0]) / min(hunch.typical[1], 500)
-    for feature in features:
-        hunch.odds[feature] += 3 * P.rate * ((delta < bound) - chance)
-        hunch.work[feature] += P.rate / 2 * error
+def _worth(hunch: Hunch, features: Ints) -> float:
+    """Return the chance of success for the work, with large moves counting by their root."""
+    size = 2.0 ** (features[_SIZE] % _LEVELS / 2)
+    return _chance(hunch, features) * size * np.exp(-_sum(hunch.log_work, features))

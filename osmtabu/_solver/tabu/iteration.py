@@ -12,7 +12,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from osmtabu._arrays import Floats, Ints, States
-from osmtabu._solver.jit import compiled, inlined, internal
+from osmtabu._solver.jit import compiled, inlined, int64, internal
 from osmtabu._solver.problem import Guard
 from osmtabu._solver.scoring import Core, make_move
 from osmtabu._solver.tabu.hunch import FEATURES, Hunch, describe, learn, promise
@@ -40,6 +40,11 @@ TALLY = np.dtype(
 )
 _ROUNDING = 1e-12
 _DRAWS_PER_CANDIDATE = 30
+_TENURE = 3
+"""Going back is tabu for between this many iterations and twice as many."""
+_HOPELESS = 0.02
+"""A move that last missed its bound by this share of its weight is seldom scored again."""
+_CHANCE_TO_TRUST = 0.9
 
 
 class Memory(NamedTuple):
@@ -77,27 +82,30 @@ class _Candidates(NamedTuple):
     bounds: Floats
     """The change in the objective below which each move is admissible, before its price."""
     prices: Floats
+    weights: Floats
     slots: Ints
     features: Ints
 
 
 @compiled
 def iterate(
-    core: Core, setting: Setting, memory: Memory, rng: Generator, work: float, iterations: float, P
+    core: Core, setting: Setting, memory: Memory, rng: Generator, work: float, iterations: float
 ) -> None:
     """Search until the tally reaches the given work or iterations."""
     tally, listed = memory.tally[0], _new_list(setting.candidates)
     while tally.work < work and tally.iterations < iterations:
         tally.iterations += 1
-        count = _draw_candidates(core, setting, memory, rng, listed, P)
+        count = _draw_candidates(core, setting, memory, rng, listed)
         bounds = listed.bounds[:count] - listed.prices[:count]
-        deltas, spent = screen(core, rng, listed.offsets, listed.codes, bounds, P)
+        deltas, spent = screen(
+            core, int(16 * rng.random()), listed.offsets, listed.codes, bounds, listed.weights
+        )
         tally.evaluations += len(deltas)
         tally.work += spent.sum()
         for index, delta in enumerate(deltas):
             memory.seen_delta[listed.slots[index]] = delta
-            learn(setting.hunch, listed.features[index], delta, bounds[index], spent[index], P)
-        _make_best_moves(core, setting, memory, rng, listed, deltas - bounds, P)
+            learn(setting.hunch, listed.features[index], delta < bounds[index], spent[index])
+        _make_best_moves(core, setting, memory, rng, listed, deltas - bounds)
         if excess(setting.ledger, tally.stretches, tally.length) > 0:
             tally.pressure *= 1.2
         else:
@@ -108,40 +116,48 @@ def iterate(
 def _new_list(size: int) -> _Candidates:
     offsets, codes = np.zeros(size + 1, np.int64), np.empty(size * LONGEST_MOVE, np.int32)
     slots, features = np.zeros(size, np.int64), np.zeros((size, FEATURES), np.int64)
-    return _Candidates(offsets, codes, np.zeros(size), np.zeros(size), slots, features)
+    return _Candidates(
+        offsets, codes, np.zeros(size), np.zeros(size), np.zeros(size), slots, features
+    )
 
 
 @inlined
-def _draw_candidates(core: Core, setting: Setting, memory: Memory, rng: Generator, listed: _Candidates, P) -> int:
+def _draw_candidates(
+    core: Core, setting: Setting, memory: Memory, rng: Generator, listed: _Candidates
+) -> int:
+    """Fill the list with moves worth scoring, and return their number."""
     size, tally = setting.candidates, memory.tally[0]
-    offsets, codes, bounds, prices, slots, features = listed
+    offsets, codes, bounds, prices, weights, slots, features = listed
     count = 0
     for _ in range(size * _DRAWS_PER_CANDIDATE):
         street = np.searchsorted(setting.chances, rng.random() * setting.chances[-1], side="right")
         room = codes[offsets[count] :]
-        length, kind = propose(core, setting.traffic, setting.sketch, rng, street, room, P)
-        tally.work += 10 + (kind >= 4) * min(len(setting.sketch.reach), 200) / 2
+        length, kind = propose(core, setting.traffic, setting.sketch, rng, street, room)
+        tally.work += 10 + kind.has_way_back * min(len(setting.sketch.reach), 200) / 2
         move = room[:length]
         weight = 0.0
         for code in move:
             weight += setting.traffic.weight[code // 3]
         if _is_tabu(memory, move):
             priced = tally.objective + setting.ledger.price * tally.stretches
-            bounds[count] = memory.tally[0].best_priced - priced * (1 + _ROUNDING)
+            bounds[count] = tally.best_priced - priced * (1 + _ROUNDING)
         else:
-            bounds[count] = -min(setting.threshold, P.tcap * weight) * np.log(1 - rng.random())
+            bounds[count] = -setting.threshold * np.log(1 - rng.random())
         prices[count] = _price(core, setting.ledger, memory, move)
         key = _hash(core.states, move)
         slot = (key >> 20) & (len(memory.seen_key) - 1)
         if memory.seen_key[slot] == key:
-            hopeless = memory.seen_delta[slot] + prices[count] > bounds[count] + P.margin * weight
-            if memory.seen_at[slot] == tally.iterations or (hopeless and rng.random() < P.skip):
+            hopeless = memory.seen_delta[slot] + prices[count] > bounds[count] + _HOPELESS * weight
+            if memory.seen_at[slot] == tally.iterations or (
+                hopeless and rng.random() < _CHANCE_TO_TRUST
+            ):
                 continue
         bound = bounds[count] - prices[count]
-        describe(core, setting.traffic, move, kind, bound, features[count])
-        if rng.random() > promise(setting.hunch, features[count], P):
+        describe(core, setting.traffic, move, kind, weight, bound, features[count])
+        if rng.random() > promise(setting.hunch, features[count]):
             continue
         memory.seen_key[slot], memory.seen_at[slot] = key, tally.iterations
+        weights[count] = weight
         slots[count], offsets[count + 1] = slot, offsets[count] + length
         count += 1
         if count == size:
@@ -162,7 +178,7 @@ def _hash(states: States, move: Ints) -> int:
     """Hash a move with the states that it starts from, whatever the order of its streets."""
     key = 0
     for code in move:
-        mixed = (np.int64(code) * 3 + states[code // 3] + 1) * 0x1E3779B97F4A7C15
+        mixed = (int64(code) * 3 + states[code // 3] + 1) * 0x1E3779B97F4A7C15
         key += (mixed ^ (mixed >> 29)) * 0x2545F4914F6CDD1D
     return key
 
@@ -185,7 +201,6 @@ def _make_best_moves(
     rng: Generator,
     listed: _Candidates,
     margins: Floats,
-    P
 ) -> None:
     """Make the admissible moves, best first, but no two on one street."""
     before = core.states.copy()
@@ -198,7 +213,7 @@ def _make_best_moves(
             undo[at] = code // 3 * 3 + before[code // 3]
             untouched &= core.states[code // 3] == before[code // 3]
         if untouched and _make(core, setting, memory, move, undo, listed.bounds[index]):
-            until = memory.tally[0].iterations + P.tenure * (1 + rng.random())
+            until = memory.tally[0].iterations + _TENURE * (1 + rng.random())
             for code in undo:
                 memory.tabu_until[code] = until
 
@@ -207,7 +222,7 @@ def _make_best_moves(
 def _make(
     core: Core, setting: Setting, memory: Memory, move: Ints, undo: Ints, bound: float
 ) -> bool:
-    """Make a move, scoring it exactly on top of those just made, and keep it if still admissible."""
+    """Make a move, scoring it exactly on top of those just made, and keep it if admissible."""
     tally, ledger = memory.tally[0], setting.ledger
     after = core.states.copy()
     for code in move:

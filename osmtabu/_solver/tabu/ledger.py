@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from osmtabu._arrays import TWO_WAY, Floats, Ints, States
-from osmtabu._solver.jit import inlined, kernel
+from osmtabu._solver.jit import inlined, int64, kernel
 from osmtabu._solver.problem import Problem
 
 
@@ -64,7 +64,7 @@ def added_by(ledger: Ledger, states: States, move: Ints) -> tuple[float, float]:
     for code in move:
         street = code // 3
         ledger.previous[street] = states[street]
-        for sign, state in ((-1, np.int64(states[street])), (1, np.int64(code % 3))):
+        for sign, state in ((-1, int64(states[street])), (1, int64(code % 3))):
             states[street] = state
             stretches += sign * _begins_stretch(ledger, states, street)
             stretches += sign * _begins_stretch(ledger, states, ledger.after[street])

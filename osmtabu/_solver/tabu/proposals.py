@@ -12,7 +12,7 @@ from numpy.random import Generator
 
 from osmtabu._arrays import BACKWARD, FORWARD, TWO_WAY, Bools, Ints, States
 from osmtabu._solver.heap import pop, push
-from osmtabu._solver.jit import inlined
+from osmtabu._solver.jit import inlined, int64
 from osmtabu._solver.problem import FIXED
 from osmtabu._solver.scoring import Core
 from osmtabu._solver.tabu.traffic import Traffic
@@ -20,6 +20,29 @@ from osmtabu._solver.tabu.traffic import Traffic
 _LONGEST_HALF = 60
 LONGEST_MOVE = 4 * _LONGEST_HALF
 _NODES_FOR_WAY_BACK = 800
+_CHANCE_OF_TWO_WAY = 0.4
+"""That a move on a one-way street opens it, and does not reverse it."""
+_CHANCE_OF_RUN = 0.5
+_CHANCE_OF_WHOLE_RUN = 0.3
+_CHANCE_OF_WAY_BACK = 0.15
+_CHANCE_OF_COUPLET = 0.5
+"""That only the straight part of a way back is taken."""
+_LEAST_STOP = 0.04
+"""A path's chance to end at each junction is drawn between this and 1, so lengths vary widely."""
+_SHARE_OF_NAME = 0.9
+"""Keeping its name counts as if this share of a street's traffic went on."""
+_SHARE_OF_STRAIGHT = 0.55
+_MOST_BLUR = 0.5
+_COST_OF_ONE_WAY = 0.7
+
+
+class Kind(NamedTuple):
+    """How a move was drawn."""
+
+    in_run: bool
+    opens: bool
+    """It makes streets two-way."""
+    has_way_back: bool
 
 
 class Sketch(NamedTuple):
@@ -37,65 +60,71 @@ class Sketch(NamedTuple):
 def new_sketch(core: Core) -> Sketch:
     """Allocate working memory."""
     reach, came_by = np.zeros((2, len(core.arcs.out_start)), np.int64)
-    return Sketch(np.zeros(2 * LONGEST_MOVE, np.int64), np.zeros(len(core.states), bool), reach, came_by, np.zeros(len(core.arcs.tail), np.int64))
+    return Sketch(
+        np.zeros(2 * LONGEST_MOVE, np.int64),
+        np.zeros(len(core.states), bool),
+        reach,
+        came_by,
+        np.zeros(len(core.arcs.tail), np.int64),
+    )
 
 
 @inlined
 def propose(
-    core: Core, traffic: Traffic, sketch: Sketch, rng: Generator, street: int, move: Ints, P
-) -> tuple[int, int]:
+    core: Core, traffic: Traffic, sketch: Sketch, rng: Generator, street: int, move: Ints
+) -> tuple[int, Kind]:
     """Write a move that changes a street into ``move``. Return its length, and its kind."""
     state = core.states[street]
-    target = TWO_WAY if state != TWO_WAY and rng.random() < P.clear else FORWARD
+    target = TWO_WAY if state != TWO_WAY and rng.random() < _CHANCE_OF_TWO_WAY else FORWARD
     if state == TWO_WAY:
         heading = 2 * street + (rng.random() < 0.5)
     else:
         heading = 2 * street + ((state == FORWARD) == (target == FORWARD))
-    in_run = rng.random() < P.within
-    first, end = _grow(core.states, traffic, sketch, rng, heading, in_run, P)
-    closed = rng.random() < P.loop
+    in_run = rng.random() < _CHANCE_OF_RUN
+    first, end = _grow(core.states, traffic, sketch, rng, heading, in_run)
+    closed = rng.random() < _CHANCE_OF_WAY_BACK
     if closed:
-        end = _add_way_back(core, traffic, sketch, rng, first, end, P)
+        end = _add_way_back(core, traffic, sketch, rng, first, end)
     count = 0
     for heading in sketch.path[first:end]:
         sketch.taken[heading >> 1] = False
         if _along(core.states, heading) != target:
             move[count] = 3 * (heading >> 1) + (target and (BACKWARD if heading & 1 else FORWARD))
             count += 1
-    return count, in_run + 2 * (target == TWO_WAY) + 4 * closed
+    return count, Kind(in_run, target == TWO_WAY, closed)
 
 
 @inlined
 def _along(states: States, heading: int) -> int:
     """Return a street's state as seen along a heading: FORWARD is with it."""
-    state = np.int64(states[heading >> 1])
+    state = int64(states[heading >> 1])
     return 3 - state if heading & 1 and state != TWO_WAY else state
 
 
 @inlined
 def _grow(
-    states: States, traffic: Traffic, sketch: Sketch, rng: Generator, heading: int, in_run: bool, P
+    states: States, traffic: Traffic, sketch: Sketch, rng: Generator, heading: int, in_run: bool
 ) -> tuple[int, int]:
     """Grow a path from one heading, and return where it begins and ends in the sketch.
 
     With ``in_run`` it keeps to streets in the same state, and goes to one or both ends of them.
     """
-    stop_ahead = stop_behind = P.stopmin ** rng.random()
+    stop_ahead = stop_behind = _LEAST_STOP ** rng.random()
     if in_run:
         side = rng.random()
-        stop_ahead *= side > (1 + P.whole) / 2
-        stop_behind *= side < (1 - P.whole) / 2
+        stop_ahead *= side > (1 + _CHANCE_OF_WHOLE_RUN) / 2
+        stop_behind *= side < (1 - _CHANCE_OF_WHOLE_RUN) / 2
     first = last = _LONGEST_HALF
     sketch.path[first] = heading
     sketch.taken[heading >> 1] = True
     while last < 2 * _LONGEST_HALF:
-        ahead = _go_on(states, traffic, sketch, rng, sketch.path[last], stop_ahead, in_run, P)
+        ahead = _go_on(states, traffic, sketch, rng, sketch.path[last], stop_ahead, in_run)
         if ahead < 0:
             break
         last += 1
         sketch.path[last] = ahead
     while first > 0:
-        behind = _go_on(states, traffic, sketch, rng, sketch.path[first] ^ 1, stop_behind, in_run, P)
+        behind = _go_on(states, traffic, sketch, rng, sketch.path[first] ^ 1, stop_behind, in_run)
         if behind < 0:
             break
         first -= 1
@@ -112,19 +141,21 @@ def _go_on(
     heading: int,
     stop: float,
     in_run: bool,
-    P
 ) -> int:
     """Choose and take the heading that follows another, or return -1 to end the path."""
     total, chosen, chosen_share = 0.0, -1, 0.0
     for joint in range(traffic.next_start[heading], traffic.next_start[heading + 1]):
         if not sketch.taken[traffic.next[joint] >> 1]:
-            share = max(traffic.share[joint], P.named * traffic.named[joint]) + 0.02
-            total += share**P.pow
-            if rng.random() * total < share**P.pow:
+            share = max(traffic.share[joint], _SHARE_OF_NAME * traffic.named[joint]) + 0.02
+            odds = (share * share) ** 2
+            total += odds
+            if rng.random() * total < odds:
                 chosen, chosen_share = traffic.next[joint], share
     if chosen < 0 or (in_run and _along(states, chosen) != _along(states, heading)):
         return -1
-    if rng.random() < max(stop * min(1.0, P.stopbase + 2 * (1 - chosen_share)), 1 - chosen_share / P.minshare):
+    # A path is likelier to end where much of the traffic turns off.
+    stop *= min(1.0, 0.5 + 2 * (1 - chosen_share))
+    if rng.random() < max(stop, 1 - chosen_share / _SHARE_OF_STRAIGHT):
         return -1
     sketch.taken[chosen >> 1] = True
     return chosen
@@ -132,11 +163,11 @@ def _go_on(
 
 @inlined
 def _add_way_back(
-    core: Core, traffic: Traffic, sketch: Sketch, rng: Generator, first: int, end: int, P
+    core: Core, traffic: Traffic, sketch: Sketch, rng: Generator, first: int, end: int
 ) -> int:
     """Append the way from the path's end to its start, last heading first. Return the new end."""
     start = traffic.end_node[sketch.path[end - 1]]
-    node = _search_way_back(core, traffic, sketch, rng, start, sketch.path[first], P)
+    node = _search_way_back(core, traffic, sketch, rng, start, sketch.path[first])
     begin = end
     while node != start and end < first + LONGEST_MOVE:
         arc = sketch.came_by[node]
@@ -145,8 +176,8 @@ def _add_way_back(
             sketch.path[end] = heading
             sketch.taken[heading >> 1] = True
             end += 1
-        node = np.int64(core.arcs.tail[arc])
-    if end == begin or rng.random() > P.piece:
+        node = int64(core.arcs.tail[arc])
+    if end == begin or rng.random() > _CHANCE_OF_COUPLET:
         return end
     middle = begin + int((rng.random() + rng.random()) / 2 * (end - begin))
     return _keep_straight_part(traffic, sketch, begin, middle, end)
@@ -154,17 +185,17 @@ def _add_way_back(
 
 @inlined
 def _search_way_back(
-    core: Core, traffic: Traffic, sketch: Sketch, rng: Generator, start: int, goal: int, P
+    core: Core, traffic: Traffic, sketch: Sketch, rng: Generator, start: int, goal: int
 ) -> int:
     """Search from a node for the start of a heading, off the path and with blurred costs.
 
     Return the node found, or ``start`` if none is near. Streets count as open both ways, since the
     move may turn them, and those that are one-way already are preferred.
     """
-    arcs, blur = core.arcs, P.noise * rng.random()
+    arcs, blur = core.arcs, _MOST_BLUR * rng.random()
     sketch.reach[:] = 1 << 30
     sketch.reach[start] = 0
-    waiting = push(sketch.heap, np.int64(0), np.int64(0), start)
+    waiting = push(sketch.heap, int64(0), int64(0), start)
     for _ in range(_NODES_FOR_WAY_BACK):
         if waiting == 0:
             break
@@ -174,8 +205,8 @@ def _search_way_back(
         for arc in range(arcs.out_start[node], arcs.out_start[node + 1]):
             if arcs.heading[arc] == goal and traffic.begins[arc]:
                 return node
-            cost = _cost_for_way_back(core, sketch, arc, P) * (1 + blur * rng.random())
-            head, onward = np.int64(arcs.head[arc]), reach + np.int64(cost) + 1
+            cost = _cost_for_way_back(core, sketch, arc) * (1 + blur * rng.random())
+            head, onward = int64(arcs.head[arc]), reach + int64(cost) + 1
             if onward < sketch.reach[head]:
                 sketch.reach[head], sketch.came_by[head] = onward, arc
                 waiting = push(sketch.heap, waiting, onward, head)
@@ -183,7 +214,7 @@ def _search_way_back(
 
 
 @inlined
-def _cost_for_way_back(core: Core, sketch: Sketch, arc: int, P) -> float:
+def _cost_for_way_back(core: Core, sketch: Sketch, arc: int) -> float:
     street, ticks = core.arcs.heading[arc] >> 1, core.arcs.ticks
     if core.arcs.heading[arc] == FIXED:
         return float(ticks[arc, TWO_WAY])
@@ -191,7 +222,7 @@ def _cost_for_way_back(core: Core, sketch: Sketch, arc: int, P) -> float:
         return 2.0**30
     if core.pinned[street]:
         return float(ticks[arc, core.states[street]])
-    return ticks[arc, TWO_WAY] * (1.0 if core.states[street] == TWO_WAY else P.onew)
+    return ticks[arc, TWO_WAY] * (1.0 if core.states[street] == TWO_WAY else _COST_OF_ONE_WAY)
 
 
 @inlined
@@ -212,5 +243,5 @@ def _keep_straight_part(traffic: Traffic, sketch: Sketch, begin: int, middle: in
 def _is_straight(traffic: Traffic, heading: int, following: int) -> bool:
     for joint in range(traffic.next_start[heading], traffic.next_start[heading + 1]):
         if traffic.next[joint] == following:
-            return traffic.named[joint] or traffic.share[joint] > 0.45
+            return traffic.named[joint] or traffic.share[joint] > _SHARE_OF_STRAIGHT
     return False

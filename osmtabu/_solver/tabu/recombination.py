@@ -4,34 +4,60 @@ Where two plans differ in two separate places, each place can be judged by itsel
 each got a different part of town right give a plan better than both.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from osmtabu._arrays import Ints, States
-from osmtabu._solver.moves import move_between, moved
+from osmtabu._solver.moves import along, move_between, moved
 from osmtabu._solver.tabu.ledger import added_by, built, excess
 from osmtabu._solver.tabu.walk import Plan, Walker
 from osmtabu._solver.traps import count_traps
 
 
+def merge(walker: Walker, plans: Sequence[Plan], *others: States, also_turned: bool) -> Plan:
+    """Return the best of some plans, with the parts of the rest and of others that improve it."""
+    best, *rest = sorted(plans, key=lambda plan: plan.priced)
+    donors = [*(plan.states for plan in rest), *others]
+    if also_turned:
+        donors += [turned_round(donor) for donor in donors]
+    return improve(walker, best.states, donors) if donors else best
+
+
 def improve(walker: Walker, states: States, donors: Iterable[States]) -> Plan:
     """Return a plan with each part of the donors that improves it."""
-    evaluator, ledger = walker.evaluator, walker.ledger
+    evaluator = walker.evaluator
     evaluator.reset(states)
     for donor in donors:
         parts = _separate_parts(walker, evaluator.states, donor)
-        if len(parts) < 2:
-            continue
         deltas = evaluator.score(parts) + [_price(walker, move) for move in parts]
         for move in (parts[at] for at in np.argsort(deltas, kind="stable") if deltas[at] < 0):
-            after = moved(evaluator.states, move)
-            barred = excess(ledger, *built(ledger, after)) > 0 or count_traps(walker.guard, after)
-            if not barred and evaluator.score([move])[0] + _price(walker, move) < 0:
+            if _cost(walker, move) < 0:
                 evaluator.apply(move)
-    return walker.go_to(evaluator.states.copy())
+    return walker.current()
+
+
+def common_ground(walker: Walker, states: States, other: States) -> States:
+    """Return a plan without the changes that another lacks, or whole if that is not valid."""
+    other = max(other, turned_round(other), key=lambda donor: int((donor == states).sum()))
+    shared = np.where(states == other, states, walker.problem.today)
+    walker.evaluator.reset(states)
+    return shared if np.isfinite(_cost(walker, move_between(states, shared))) else states
+
+
+def turned_round(states: States) -> States:
+    """Reverse every one-way street. Where trips mostly come back, that plan is about as good."""
+    return along(states, 2 * np.arange(len(states)) + 1)
+
+
+def _cost(walker: Walker, move: Ints) -> float:
+    """Return a move's change in the priced objective, infinite if it breaks any rule."""
+    after, ledger = moved(walker.evaluator.states, move), walker.ledger
+    if excess(ledger, *built(ledger, after)) > 0 or count_traps(walker.guard, after):
+        return np.inf
+    return float(walker.evaluator.score([move])[0]) + _price(walker, move)
 
 
 def _price(walker: Walker, move: Ints) -> float:

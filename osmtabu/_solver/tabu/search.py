@@ -1,125 +1,138 @@
-"""The search on all pairs: a few plans, each improved by walks and by parts of the others.
+"""The search on all pairs: generations of independent walks, recombined after each.
 
-A generation gives every plan one walk. The walks are independent, so they run side by side, and
-their number does not depend on the machine, so neither does the result.
+The walks of a generation run side by side. Their number does not depend on the machine, and so
+neither does the result.
 """
 
-import math
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
 
+import numba
 import numpy as np
 
 from osmtabu._arrays import States
 from osmtabu._settings import SearchSettings
-from osmtabu._solver.moves import along
-from osmtabu._solver.pool import Control, Pool
+from osmtabu._solver.pool import Control, Pool, Show
 from osmtabu._solver.problem import Problem, Solution
-from osmtabu._solver.tabu import tune
+from osmtabu._solver.tabu.breeding import Ladder, Population
 from osmtabu._solver.tabu.recombination import improve
 from osmtabu._solver.tabu.schedule import Schedule
-from osmtabu._solver.tabu.walk import Found, Plan, Task, Walker
+from osmtabu._solver.tabu.walk import Effort, Found, Task, Walker
 from osmtabu._solver.watch import Watch
 
+_WALKS_PER_RUNG = 2
+_WARMTH_OF_WARM_START = 0.9
 _ZONES_FOR_THREADS = 1000
-"""From this many zones, threads share one walk. Below, each makes its own."""
+"""From this many zones, the cores beyond one for each walk help to score its moves."""
 
 
-@dataclass
-class _Member:
-    """One line of descent."""
+@dataclass(frozen=True)
+class Outcome:
+    """The best states of a search, and what they took."""
 
-    plan: Plan
-    is_new: bool
-    """Its next walk is hot enough to forget where it starts."""
-    failures: int = 0
-    """The walks in a row that have not improved it."""
+    states: States
+    objective: float
+    iterations: int
+    evaluations: int
 
 
 def search_all_pairs(
     problem: Problem, settings: SearchSettings, watch: Watch, pool: Pool, start: States | None
 ) -> Solution:
     """Search with every pair of zones in memory."""
-    walkers = _Walkers(problem, settings.cores)
-    walker, rng = walkers.idle[0], np.random.default_rng(settings.seed)
-    schedule = Schedule(walker, settings, watch, pool.width(walkers.threaded))
-    today = walker.go_to(problem.today)
-    best = today if start is None else walker.go_to(start)
-    members = [_Member(best, start is None)]
-    members += [_Member(today, True) for _ in range(schedule.population - 1)]
-    iterations = evaluations = 0
+    walkers = Walkers(problem, settings.cores)
+    if settings.iterations is not None:
+        budget = Effort(iterations=settings.iterations)
+    else:
+        budget = Effort(seconds=settings.time_limit_s or np.inf)
+    schedule = Schedule(
+        walkers.first(),
+        budget,
+        width=_WALKS_PER_RUNG,
+        cores=pool.width(),
+        warmth=1.0 if start is None else _WARMTH_OF_WARM_START,
+    )
+    found = evolve(walkers, schedule, (settings.seed,), watch, pool.run, start)
+    return watch.solution(found.states, found.iterations, found.evaluations)
+
+
+def evolve(
+    walkers: "Walkers",
+    schedule: Schedule,
+    seed: tuple[int, ...],
+    watch: Watch,
+    run: Callable[[Sequence[Callable[[Control], Found]], Show], list[Found]],
+    start: States | None = None,
+) -> Outcome:
+    """Spend a schedule's budget, or as much of it as the watch allows."""
+    walker, rng = walkers.first(), np.random.default_rng(seed)
+    line: Population | Ladder = (
+        Population(walker, schedule, start, rng)
+        if schedule.is_population
+        else Ladder(walker, schedule, start)
+    )
+    iterations, evaluations, hunch = 0, 0, None
     for generation in count():
-        efforts = schedule.next_generation()
-        if not efforts:
+        efforts, began = schedule.efforts(generation, watch.seconds), watch.seconds
+        if watch.expired() or not efforts or not walker.free_streets:
             break
-        tasks = [
-            Task((settings.seed, generation, index), member.plan.states, effort, _heat(member, rng))
-            for index, (member, effort) in enumerate(zip(members, efforts, strict=False))
-        ]
-        show, began = partial(_show, watch, schedule, best.objective, today.objective), watch.seconds
-        jobs = [partial(walkers.walk, task) for task in tasks]
-        results = pool.run(jobs, show, threaded=walkers.threaded)
-        for member, found in zip(members, results, strict=False):
-            watch.include(found.history, iterations, began, best.objective)
+        jobs = []
+        for index, effort in enumerate(efforts):
+            states, heat = line.next_walk(generation, index)
+            task = Task((*seed, generation, index), states, effort, *heat[:3], hunch)
+            jobs.append(partial(walkers.walk, task))
+
+        def show(share: float, objective: float, done: int = generation) -> None:
+            best, today = min(objective, line.best.objective), walker.evaluator.today
+            watch.show(schedule.done(done + share), best, today)
+
+        results = run(jobs, show)
+        for found in results:
+            watch.include(found.history, iterations, began, line.best.objective)
             iterations, evaluations = iterations + found.iterations, evaluations + found.evaluations
-            _inherit(walker, member, found, members[rng.integers(len(members))].plan.states)
-            best = min(best, member.plan, key=lambda plan: plan.priced)
-        _renew(members, today)
-        watch.record(iterations, best.objective, best.objective)
-    return watch.solution(best.states, iterations, evaluations)
+        line.take(results)
+        hunch = results[0].hunch
+        watch.record(iterations, line.best.objective, line.best.objective)
+    return Outcome(line.best.states, line.best.objective, iterations, evaluations)
 
 
-def _heat(member: _Member, rng: np.random.Generator) -> float:
-    return 1.0 if member.is_new else math.exp(rng.uniform(np.log(tune.P.h0), np.log(tune.P.h1)))
-
-
-def _show(
-    watch: Watch, schedule: Schedule, best: float, today: float, share: float, objective: float
-) -> None:
-    watch.show(schedule.done(share), min(objective, best), today)
-
-
-def _inherit(walker: Walker, member: _Member, found: Found, other: States) -> None:
-    """Take the best of a walk, of the plan that it started from, and of another member's."""
-    # Where trips mostly come back, a plan is as good with every direction turned round.
-    turned = along(other, 2 * np.arange(len(other)) + 1)
-    plan = improve(walker, found.best.states, [found.last, member.plan.states, other, turned])
-    improved = plan.priced < member.plan.priced * (1 - 1e-10)
-    member.plan, member.is_new = plan, False
-    member.failures = 0 if improved else member.failures + 1
-
-
-def _renew(members: list[_Member], today: Plan) -> None:
-    """Start again from today where a member repeats a better one, or is stuck behind the best."""
-    members.sort(key=lambda member: member.plan.priced)
-    for index in range(len(members) - 1, 0, -1):
-        repeats = math.isclose(members[index].plan.priced, members[index - 1].plan.priced)
-        if repeats or members[index].failures >= tune.P.patience:
-            members[index] = _Member(today, True)
-
-
-class _Walkers:
+class Walkers:
     """Lends each running walk a walker of its own. A copy on another machine builds its own."""
 
-    def __init__(self, problem: Problem, cores: int, ready: bool = True) -> None:
-        self._problem, self._cores = problem, cores
-        self.threaded = problem.graph.zone_count >= _ZONES_FOR_THREADS
-        self.idle = [self._build()] if ready else []
+    def __init__(self, problem: Problem, cores: int = 1) -> None:
+        self._problem, self._idle = problem, list[Walker]()
+        spare = problem.graph.zone_count >= _ZONES_FOR_THREADS and _threads_can_nest()
+        self._threads = max(1, cores // _WALKS_PER_RUNG) if spare else 1
 
-    def __reduce__(self) -> tuple[type, tuple[Problem, int, bool]]:
-        return _Walkers, (self._problem, 1, False)
+    def __reduce__(self) -> tuple[type, tuple[Problem]]:
+        return Walkers, (self._problem,)
 
-    def _build(self) -> Walker:
-        return Walker(self._problem, self._cores if self.threaded else 1)
+    def first(self) -> Walker:
+        """Return a walker for use between generations."""
+        self._idle.append(self._borrow())
+        return self._idle[-1]
 
     def walk(self, task: Task, control: Control) -> Found:
-        """Make one walk."""
+        """Make one walk, and improve its best plan with parts of its last and its first."""
+        walker = self._borrow()
         try:
-            walker = self.idle.pop()
-        except IndexError:
-            walker = self._build()
-        try:
-            return walker.walk(task, control)
+            found = walker.walk(task, control)
+            if control.stopped():
+                return found
+            return replace(found, best=improve(walker, found.best.states, [found.last, task.start]))
         finally:
-            self.idle.append(walker)
+            self._idle.append(walker)
+
+    def _borrow(self) -> Walker:
+        try:
+            return self._idle.pop()
+        except IndexError:
+            return Walker(self._problem, self._threads)
+
+
+def _threads_can_nest() -> bool:
+    """Say whether two walks may use numba's threads at once. Its fallback layer would abort."""
+    numba.get_num_threads()  # chooses the layer
+    return bool(numba.threading_layer() != "workqueue")

@@ -6,13 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from osmtabu._arrays import Bools, Floats, Ints
+from osmtabu._arrays import TWO_WAY, Bools, Floats, Ints
 from osmtabu._solver.arcs import Arcs, starts
 from osmtabu._solver.evaluator import Evaluator
 from osmtabu._solver.jit import kernel
 from osmtabu._solver.lanes import LANES
 from osmtabu._solver.problem import FIXED
 from osmtabu._solver.routes import load_routes, trace_routes
+
+_COUNTS_PER_TURN_COUNT = 4
 
 
 class Traffic(NamedTuple):
@@ -27,8 +29,10 @@ class Traffic(NamedTuple):
     """For each of those, whether it continues the same chain."""
     weight: Floats
     """For each street, its trips times its two-way cost."""
+    gain: Floats
+    """For each street, what its own traffic would save at the one-way cost."""
     scale: float
-    """The size of a large gain: what a typical busy street saves its own traffic as a one-way."""
+    """The gain of the street under a typical trip."""
     arc_trips: Floats
     """For each arc, its trips at the latest count."""
     begins: Bools
@@ -66,21 +70,22 @@ class TrafficCounter:
     def count(self) -> Traffic:
         """Count again, and return the mean of all counts."""
         core = self._evaluator.core
-        arcs, scratch = core.arcs, self._evaluator.first_scratch()
+        arcs, with_turns = core.arcs, self._counts % _COUNTS_PER_TURN_COUNT == 0
         latest = np.zeros(len(arcs.tail))
         for index in range(len(core.blocks.order)):
             block = self._evaluator.block(index)
             through = block.trips.copy()
-            load_routes(arcs, trace_routes(arcs, block, scratch), through, latest)
-            turns = (self._before, self._after, self._turn_trips)
-            _count_turns(arcs, block.tight, through, *turns)
-        self._arc_trips += latest
+            load_routes(arcs, trace_routes(arcs, block), through, latest)
+            if with_turns:
+                turns = (self._before, self._after, self._turn_trips)
+                _count_turns(arcs, block.tight, through, *turns)
+        self._arc_trips += latest * with_turns
         self._counts += 1
         street, streets = arcs.heading[self._free] >> 1, len(core.states)
         trips = self._arc_trips[self._free]
-        weight = np.bincount(street, trips * arcs.ticks[self._free, 0], streets) * core.unit
-        weight /= self._counts
-        typical = (weight**2).sum() / weight.sum() if weight.any() else self._evaluator.today
+        weight = np.bincount(street, trips * arcs.ticks[self._free, TWO_WAY], streets) * core.unit
+        weight /= -(-self._counts // _COUNTS_PER_TURN_COUNT)
+        gain = weight * max(1 - self._evaluator.problem.alpha, 0.05)
         first, second = np.divmod(self._keys, self._headings)
         turning = np.bincount(self._key_of, np.tile(self._turn_trips, 2), len(self._keys))
         arriving = np.bincount(street, trips * self._begins[self._free], streets)[first >> 1]
@@ -91,7 +96,8 @@ class TrafficCounter:
             share=np.minimum(share, 1.0),
             named=self._named,
             weight=weight,
-            scale=float(typical * max(1 - self._evaluator.problem.alpha, 0.05)) or 1.0,
+            gain=gain,
+            scale=float((gain**2).sum() / gain.sum()) if gain.any() else 1.0,
             arc_trips=latest,
             begins=self._begins,
             end_node=self._end_node,
@@ -99,7 +105,7 @@ class TrafficCounter:
 
 
 def _joints(arcs: Arcs, free: Ints) -> tuple[Ints, Ints, Bools, Ints]:
-    """Return the pairs of arcs where one street runs into another, and the arcs at streets' ends."""
+    """Return the pairs of arcs where one street runs into another, and streets' end arcs."""
     shape, ones = (len(arcs.tail), len(arcs.out_start)), np.ones(len(free), bool)
     heads, tails = (csr_array((ones, (free, end[free])), shape) for end in (arcs.head, arcs.tail))
     before, after = (index.astype(np.int64) for index in (heads @ tails.T).nonzero())

@@ -1,4 +1,4 @@
-"""One walk of the search: from the heaviest streets, with high thresholds, down to the lightest."""
+"""One walk of the search: from heavy streets and high thresholds down to light and low ones."""
 
 import time
 from dataclasses import dataclass
@@ -10,8 +10,7 @@ from osmtabu._arrays import Floats, States
 from osmtabu._solver.evaluator import Evaluator
 from osmtabu._solver.pool import Control
 from osmtabu._solver.problem import Problem, Step
-from osmtabu._solver.tabu import tune
-from osmtabu._solver.tabu.hunch import new_hunch
+from osmtabu._solver.tabu.hunch import Hunch, new_hunch
 from osmtabu._solver.tabu.iteration import TALLY, Memory, Setting, iterate
 from osmtabu._solver.tabu.ledger import built, open_ledger
 from osmtabu._solver.tabu.proposals import new_sketch
@@ -20,18 +19,22 @@ from osmtabu._solver.traps import no_guard
 
 _TOKEN_PRICE = 1e-11
 """Of today's objective, for each stretch: too little to matter, but nothing changes for nothing."""
-_LAST_DESCENT = 0.04
+_LAST_DESCENT = 0.08
 """The share of a walk, at its end, in which only improving moves are made."""
-_SLICES = 30
-_SEEN_MOVES = 1 << 18
+_SLICES = 14
+_SEEN_MOVES = 1 << 16
 
 
 class Effort(NamedTuple):
-    """How long a walk lasts: until any of these is spent. Work is counted in touched nodes."""
+    """How long a search lasts: until any of these is spent. Work is counted in touched nodes."""
 
     work: float = np.inf
     iterations: float = np.inf
     seconds: float = np.inf
+
+    def share_of(self, allowed: "Effort") -> float:
+        """Return how much of an allowance this is."""
+        return max(used / most if most else 1.0 for used, most in zip(self, allowed, strict=True))
 
 
 @dataclass(frozen=True)
@@ -41,8 +44,13 @@ class Task:
     seed: tuple[int, ...]
     start: States
     effort: Effort
-    heat: float = 1.0
-    """The first threshold, as a share of that for a walk that is to forget its start."""
+    hottest: float
+    """The first mean threshold, as a share of the gain of a typical busy street."""
+    coldest: float
+    focus: float
+    """Streets whose gain is below this many thresholds are seldom tried."""
+    hunch: Hunch | None = None
+    """What earlier walks have learnt."""
 
 
 class Plan(NamedTuple):
@@ -63,78 +71,96 @@ class Found:
     iterations: int = 0
     evaluations: int = 0
     history: tuple[Step, ...] = ()
+    hunch: Hunch | None = None
 
 
 class Walker:
-    """Makes walks on one problem, one at a time."""
+    """Makes walks on one problem, one at a time.
+
+    Attributes
+    ----------
+    pass_work
+        The work of touching every node in every block.
+    finest
+        The threshold below which even a light street no longer changes at random.
+    """
 
     def __init__(self, problem: Problem, workers: int = 1) -> None:
         self.problem = problem
         self.evaluator = Evaluator(problem, workers=workers)
         self.ledger = open_ledger(problem, _TOKEN_PRICE * self.evaluator.today)
         self.guard = problem.rules.guard or no_guard()
-        self._counter = TrafficCounter(self.evaluator)
-        self._sketch = new_sketch(self.evaluator.core)
-        self.blocks, nodes = self.evaluator.core.blocks.order.shape
-        self.pass_work = self.blocks * nodes
-        """The work of touching every node in every block."""
-        self.candidates = int(min(tune.P.B, 16 + 4 * self.blocks))
-        self.free_streets = int((~self.evaluator.core.pinned).sum())
+        blocks, nodes = self.evaluator.core.blocks.order.shape
+        self.free_streets = int((~self.evaluator.core.pinned).sum()) if blocks else 0  # no trips
+        self.pass_work, self.candidates = blocks * nodes, min(16 + 4 * blocks, 96)
+        self._counter, self._sketch = (
+            TrafficCounter(self.evaluator),
+            new_sketch(self.evaluator.core),
+        )
+        traffic = self._counter.count()
+        self._scale = traffic.scale
+        used = traffic.gain[traffic.gain > 0]
+        light = max(float(np.median(used)) if len(used) else self._scale, self.ledger.price)
+        self.finest = min(0.03 * light / self._scale, 0.02)
 
     def go_to(self, states: States) -> Plan:
-        """Put the evaluator at some states, and return them with their exact score."""
+        """Put the evaluator at some states, and return them with their score."""
         self.evaluator.reset(states)
-        objective = self.evaluator.objective
-        return Plan(states, objective, objective + self.ledger.price * built(self.ledger, states)[0])
+        return self.current()
+
+    def current(self) -> Plan:
+        """Return the evaluator's states with their score."""
+        states, objective = self.evaluator.states.copy(), self.evaluator.objective
+        return Plan(
+            states, objective, objective + self.ledger.price * built(self.ledger, states)[0]
+        )
 
     def walk(self, task: Task, control: Control) -> Found:
         """Make a walk, or as much of it as ``control`` allows."""
         began, effort, rng = time.perf_counter(), task.effort, np.random.default_rng(task.seed)
-        start = self.go_to(task.start)
+        memory, hunch = self._memory(self.go_to(task.start)), new_hunch(task.hunch)
+        tally, history = memory.tally[0], []
         self._counter.forget()
-        traffic, memory, hunch = self._counter.count(), self._memory(start), new_hunch()
-        tally, scale, history = memory.tally[0], traffic.scale, []
-        tally["pressure"] = scale
-        # Between slices the traffic is counted again, which costs about one pass.
+        # Each slice counts the traffic again, which costs about one pass.
         slice_work = min(max(effort.work / _SLICES, 1e4), max(3e5, 16 * self.pass_work))
         while self.free_streets and not control.stopped():
-            seconds = time.perf_counter() - began
-            spent = (tally["work"], tally["iterations"], seconds)
-            done = max(used / allowed if allowed else 1 for used, allowed in zip(spent, effort, strict=True))
+            spent = Effort(tally["work"], tally["iterations"], time.perf_counter() - began)
+            done = spent.share_of(effort)
             control.progress(min(done, 1.0), tally["best_objective"])
             if done >= 1:
                 break
-            threshold, level = _thresholds(scale, task.heat, done)
-            setting = Setting(
-                traffic, self.ledger, self.guard, self._sketch, hunch,
-                self._chances(traffic, level), threshold, self.candidates,
-            )  # fmt: skip
-            iterations = min(tally["iterations"] + effort.iterations / _SLICES, effort.iterations)
-            iterate(self.evaluator.core, setting, memory, rng, tally["work"] + slice_work, iterations, tune.P)
+            iterations = min(spent.iterations + effort.iterations / _SLICES, effort.iterations)
+            setting = self._setting(task, done, hunch)
+            iterate(self.evaluator.core, setting, memory, rng, spent.work + slice_work, iterations)
             objectives = float(tally["objective"]), float(tally["best_objective"])
             history.append(Step(int(tally["iterations"]), time.perf_counter() - began, *objectives))
-            traffic = self._counter.count()._replace(scale=scale)
         best = Plan(memory.best, float(tally["best_objective"]), float(tally["best_priced"]))
         counts = int(tally["iterations"]), int(tally["evaluations"])
-        return Found(best, self.evaluator.states.copy(), *counts, tuple(history))
+        return Found(best, self.evaluator.states.copy(), *counts, tuple(history), hunch)
 
     def _memory(self, start: Plan) -> Memory:
         tally = np.zeros(1, TALLY)
         tally["objective"] = tally["best_objective"] = start.objective
-        tally["best_priced"] = start.priced
+        tally["best_priced"], tally["pressure"] = start.priced, self._scale
         tally["stretches"], tally["length"] = built(self.ledger, start.states)
         seen = (np.zeros(_SEEN_MOVES, np.int64), np.zeros(_SEEN_MOVES), np.zeros(_SEEN_MOVES))
         return Memory(tally, start.states.copy(), np.zeros(3 * len(start.states)), *seen)
 
-    def _chances(self, traffic: Traffic, level: float) -> Floats:
-        """Favour streets that matter at this threshold. Lighter ones would only change at random."""
-        weight = traffic.weight + 0.01 * traffic.weight.mean() + 1e-9 * level
-        ratio = weight * max(1 - self.problem.alpha, 0.05) / (tune.P.cut * level)
-        return np.cumsum(np.minimum(ratio**1.5, ratio**tune.P.wpow) * ~self.evaluator.core.pinned)
+    def _setting(self, task: Task, done: float, hunch: Hunch) -> Setting:
+        level = self._scale * task.hottest * (task.coldest / task.hottest) ** done
+        traffic = self._counter.count()._replace(scale=self._scale)
+        return Setting(
+            traffic=traffic,
+            ledger=self.ledger,
+            guard=self.guard,
+            sketch=self._sketch,
+            hunch=hunch,
+            chances=self._chances(traffic, task.focus * level),
+            threshold=level if done < 1 - _LAST_DESCENT else 0.0,
+            candidates=self.candidates,
+        )
 
-
-def _thresholds(scale: float, heat: float, done: float) -> tuple[float, float]:
-    """Return the mean threshold, and the same before the last descent sets it to zero."""
-    first = heat * tune.P.T0
-    level = scale * first * min(tune.P.T1 / first, 1 / 3) ** done
-    return level * (done < 1 - _LAST_DESCENT), level
+    def _chances(self, traffic: Traffic, least_gain: float) -> Floats:
+        """Favour the streets that matter. Lighter ones would only change at random."""
+        ratio = (traffic.gain + 0.01 * traffic.gain.mean()) / least_gain + 1e-9
+        return np.cumsum(np.minimum(ratio, 1.0) * np.sqrt(ratio) * ~self.evaluator.core.pinned)

@@ -1,0 +1,166 @@
+"""Bring a block's distances up to date with a move, touching only those that it may change.
+
+First the distances whose routes used an arc that gets worse are forgotten. Then relaxation starts
+from those nodes and from the heads of the arcs that get better.
+"""
+
+from osmtabu._arrays import Ints
+from osmtabu._solver.arcs import FAN, Arcs
+from osmtabu._solver.block import Block, Scratch
+from osmtabu._solver.jit import boolean, inlined, int64, kernel, uint32
+from osmtabu._solver.lanes import (
+    UNREACHED,
+    any_above,
+    below,
+    blend,
+    equal,
+    load,
+    minus,
+    plus,
+    positive,
+    prefetch,
+    splat,
+    store,
+    weigh,
+)
+from osmtabu._solver.relaxation import enqueue, settle
+
+
+@kernel
+def mark_routes(arcs: Arcs, block: Block, scratch: Scratch) -> None:
+    """Find the tight arcs of a solved block, which moves and flows both follow."""
+    for arc in range(len(arcs.tail)):
+        _mark(arcs, block, scratch, arc)
+
+
+@kernel
+def try_move(
+    arcs: Arcs, block: Block, scratch: Scratch, move: Ints, states: Ints, keep: bool
+) -> tuple[float, bool, int]:
+    """Return a move's change in ticks times trips, whether it is valid, and the nodes it touched.
+
+    The costs in ``scratch`` are those of ``states`` before and after. With ``keep`` the block
+    becomes that after the move.
+    """
+    count = _forget_worsened(arcs, block, scratch, move)
+    for code in move:
+        _offer_street(arcs, block, scratch, code // 3, code % 3)
+    count = settle(arcs, block, scratch, count)
+    if keep:
+        _mark_changed(arcs, block, scratch, move, count)
+    for code in move:
+        cost_street(arcs, scratch, code // 3, states[code // 3])
+    change, valid = _tally(block, scratch, count, keep)
+    return change, valid, count
+
+
+@inlined
+def cost_street(arcs: Arcs, scratch: Scratch, street: int, state: int) -> None:
+    """Give a street's arcs the costs of a state."""
+    for index in range(arcs.street_start[street], arcs.street_start[street + 1]):
+        arc = arcs.street_arc[index]
+        scratch.arc_cost[arc] = scratch.slot_cost[arcs.arc_slot[arc]] = arcs.ticks[arc, state]
+
+
+@inlined
+def _offer_street(arcs: Arcs, block: Block, scratch: Scratch, street: int, state: int) -> None:
+    """Set a street's new costs, and queue the heads of the arcs that got better."""
+    for index in range(arcs.street_start[street], arcs.street_start[street + 1]):
+        arc = arcs.street_arc[index]
+        better = arcs.ticks[arc, state] < scratch.arc_cost[arc]
+        enqueue(block, scratch, arcs.head[arc], better)
+    cost_street(arcs, scratch, street, state)
+
+
+@inlined
+def _mark(arcs: Arcs, block: Block, scratch: Scratch, arc: int) -> None:
+    head = arcs.head[arc]
+    there = load(block.distance, head)
+    tight = equal(plus(load(block.distance, arcs.tail[arc]), scratch.arc_cost[arc]), there)
+    reached = below(there, splat(UNREACHED)) & ~int64(block.origin_lanes[head])
+    block.tight[arc] = tight & reached
+
+
+@inlined
+def _mark_changed(arcs: Arcs, block: Block, scratch: Scratch, move: Ints, count: int) -> None:
+    for code in move:
+        for index in range(arcs.street_start[code // 3], arcs.street_start[code // 3 + 1]):
+            _mark(arcs, block, scratch, int64(arcs.street_arc[index]))
+    for node in scratch.touched[:count]:
+        for arc in range(arcs.out_start[node], arcs.out_start[node + 1]):
+            _mark(arcs, block, scratch, int64(arc))
+        for slot in range(arcs.in_start[node], arcs.in_start[node + 1]):
+            if not scratch.is_touched[arcs.slot_tail[slot]]:
+                _mark(arcs, block, scratch, int64(arcs.slot_arc[slot]))
+
+
+@inlined
+def _doubt(scratch: Scratch, node: int, lanes: int, end: int) -> int:
+    """Doubt some lanes of a node, and put it in the ring if that is news. Return the ring's end."""
+    news, unspread = lanes & ~scratch.doubted[node], scratch.unspread[node]
+    scratch.doubted[node] |= news
+    scratch.unspread[node] = unspread | news
+    scratch.ring[uint32(end & (len(scratch.ring) - 1))] = node
+    return end + ((news != 0) & (unspread == 0))
+
+
+@inlined
+def _forget_worsened(arcs: Arcs, block: Block, scratch: Scratch, move: Ints) -> int:
+    """Forget each distance with a shortest route over an arc that gets worse, and queue its node.
+
+    Every distance that is left belongs to a route that still exists, so it is an upper bound.
+    """
+    end = int64(0)
+    for code in move:
+        for index in range(arcs.street_start[code // 3], arcs.street_start[code // 3 + 1]):
+            arc = arcs.street_arc[index]
+            if arcs.ticks[arc, code % 3] > scratch.arc_cost[arc]:
+                end = _doubt(scratch, arcs.head[arc], block.tight[arc], end)
+    count = _spread_doubt(arcs, block, scratch, end)
+    for index, node in enumerate(scratch.touched[:count]):
+        before = load(block.distance, node)
+        store(scratch.saved, index, before)
+        store(block.distance, node, blend(scratch.doubted[node], splat(UNREACHED), before))
+        prefetch(block.trips, node)
+        scratch.doubted[node] = 0
+        enqueue(block, scratch, node, boolean(True))
+    return count
+
+
+@inlined
+def _spread_doubt(arcs: Arcs, block: Block, scratch: Scratch, end: int) -> int:
+    """Follow tight arcs from the nodes in the ring. Return the number of nodes reached."""
+    count = begin = int64(0)
+    while begin < end:
+        node = scratch.ring[uint32(begin & (len(scratch.ring) - 1))]
+        begin += 1
+        lanes = scratch.unspread[node]
+        scratch.unspread[node] = 0
+        prefetch(block.distance, node)
+        scratch.touched[uint32(count)] = node
+        count += 1 - scratch.is_touched[node]
+        scratch.is_touched[node] = 1
+        first, last = int64(arcs.out_start[node]), arcs.out_start[node + 1]
+        while first != last:
+            for step in range(FAN):
+                arc = uint32(first + step)
+                end = _doubt(scratch, arcs.head[arc], uint32(lanes & block.tight[arc]), end)
+            first += FAN
+    return count
+
+
+@inlined
+def _tally(block: Block, scratch: Scratch, count: int, keep: bool) -> tuple[float, bool]:
+    """Sum the change over the touched nodes, check the rules, and keep or undo it."""
+    change, broken = 0.0, 0
+    for index, node in enumerate(scratch.touched[:count]):
+        before, after = load(scratch.saved, index), load(block.distance, node)
+        change += weigh(minus(after, before), block.trips, node)
+        if len(block.limit) > 0:
+            broken |= below(load(block.limit, node), after)
+        elif any_above(after, UNREACHED - 1):
+            broken |= equal(after, splat(UNREACHED)) & positive(block.trips, node)
+        if not keep:
+            store(block.distance, node, before)
+        scratch.is_touched[node] = 0
+    return change, broken == 0
