@@ -15,6 +15,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from osmtabu._errors import InputError
+from osmtabu._formats.layers import split_layer
 
 _SET_CRS = "Set its CRS in a GIS and save it again"
 
@@ -42,14 +43,6 @@ def vector_layers(path: str | os.PathLike[str]) -> list[str]:
         if file.is_file():
             _check_start(file)
         return [name for name, geometry in pyogrio.list_layers(file.absolute()) if geometry]
-
-
-def split_layer(path: str | os.PathLike[str]) -> tuple[Path, str | None]:
-    """The file and the layer in ``FILE:LAYER``. A plain path has no layer."""
-    file, _, layer = os.fspath(path).rpartition(":")
-    if file and not Path(path).exists() and Path(file).exists():
-        return Path(file), layer
-    return Path(path), None
 
 
 def to_wgs84(frame: gpd.GeoDataFrame, label: str) -> gpd.GeoDataFrame:

@@ -126,7 +126,7 @@ def _report(facts: dict[str, Any], reporter: Reporter) -> None:
         say = reporter.warn if lost["length_percent"] > _WORRYING_LOSS_PERCENT else reporter.note
         say(
             f"Left out {lost['length_km']:,g} km of street ({lost['length_percent']:g}%) that "
-            "cannot be driven both to and from the rest."
+            "cannot be driven both to and from the rest, such as one-way roads that leave the map."
         )
     if turns["not_modelled"]:
         reporter.note(

@@ -13,13 +13,16 @@ import shapely
 
 from osmtabu._arrays import Bools
 from osmtabu._errors import InputError
+from osmtabu._formats.layers import split_layer
 from osmtabu._formats.vector import read_vector
 from osmtabu._network.alongside import runs_along
 from osmtabu._network.draft import Draft
 from osmtabu._network.tags import values
 
 _WAY_ID = re.compile(r"(?:w|way[ /]?)?(-?\d{1,19})", re.IGNORECASE)
-_FILE_NAME = re.compile(r"\.(geojson|json|gpkg|shp|zip|kml|gml|gpx|fgb)$|^(\.{0,2}|~)[/\\]", re.I)
+_FILE_NAME = re.compile(
+    r"\.(geojson|json|gpkg|shp|zip|kml|gml|gpx|fgb)(:|$)|^(\.{0,2}|~)[/\\]", re.I
+)
 _DRAWING_ERROR_M = 15.0
 _GRAZE_M = 1.0
 _MAX_SUGGESTIONS = 5
@@ -36,7 +39,7 @@ def chosen_segments(draft: Draft, locks: Sequence[str]) -> Bools:
             marked[segments] = True
         elif ways := _way_ids(text):
             marked |= _on_known_ways(draft, ways)
-        elif os.path.exists(text) or _FILE_NAME.search(text):  # noqa: PTH110  Path raises on long text
+        elif os.path.exists(split_layer(text)[0]) or _FILE_NAME.search(text):  # noqa: PTH110
             marked |= _drawn(draft, Path(text).expanduser())
         else:
             raise InputError(f"--lock: no street is named {text!r}. {names.advice(text)}")

@@ -9,7 +9,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from osmtabu._arrays import Bools
+from osmtabu._arrays import Bools, Floats
 from osmtabu._network.alongside import PARALLEL_COSINE, look_sideways
 from osmtabu._network.classes import MAIN_ROADS
 from osmtabu._network.draft import Draft
@@ -22,6 +22,7 @@ _OPPOSING_COSINE = -0.5
 """Loose enough for the tapers where a road parts round an island."""
 _ABREAST_M = 20.0
 """How far apart two halves of a road may lie that run the same way."""
+_MINOR_FOLD_M = 25.0
 _MIN_SHARE = 0.4
 _LONGEST_DETOUR_M = 500.0
 _LONGEST_SLIP_M = 120.0
@@ -86,8 +87,7 @@ def _side_by_side(draft: Draft, candidates: Bools) -> Bools:
     same_road = np.array([_same_road(*pair) for pair in roads], dtype=bool)[pair_of]
 
     another = seen.line != seen.other
-    # Carriageways that join in a U make one segment, which opposes itself.
-    may_fold = draft.of_class(MAIN_ROADS)[segments[seen.line]]
+    may_fold = seen.distance_m <= _widest_fold_m(draft)[segments[seen.line]]
     opposed = (
         (seen.cosine < _OPPOSING_COSINE) & (seen.distance_m <= median_m) & (another | may_fold)
     )
@@ -97,6 +97,16 @@ def _side_by_side(draft: Draft, candidates: Bools) -> Bools:
     marked = np.zeros_like(candidates)
     marked[segments] = seen.share(opposed | abreast) >= _MIN_SHARE
     return marked
+
+
+def _widest_fold_m(draft: Draft) -> Floats:
+    """Return how far apart the two sides of each segment may lie, if it opposes itself.
+
+    Carriageways that join in a U make one segment. A minor street of that shape is more often a
+    crescent or a hairpin, unless it ends where it began and has no room for houses in between.
+    """
+    returns = np.hypot(*(draft.xy[draft.tail] - draft.xy[draft.head]).T) <= _MINOR_FOLD_M
+    return np.select([draft.of_class(MAIN_ROADS), returns], [np.inf, _MINOR_FOLD_M], -np.inf)
 
 
 def _flares(draft: Draft, candidates: Bools, circles: Bools) -> Bools:

@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -12,6 +13,9 @@ from osmtabu._network.headings import by_heading
 from osmtabu._network.model import StreetNetwork
 from osmtabu._network.reasons import Lock
 
+NEAR = "near "
+"""How the name of an end begins that needs no "at" before it."""
+
 _CLASS_ORDER = {highway: position for position, highway in enumerate(DEFAULT_LIMITS_KMH)}
 _CLASS_NOUNS = {
     "residential": "residential street",
@@ -21,6 +25,16 @@ _CLASS_NOUNS = {
     "motorway": "motorway",
 }
 _LANDMARK_REACH_M = 1000.0
+_NEAR_M = 20
+
+
+class _Landmark(NamedTuple):
+    """The named street that is nearest to a junction."""
+
+    name: str
+    distance_m: int
+    first_heading: int
+    """The first step towards it, or -1 if it meets the junction."""
 
 
 class Atlas:
@@ -59,13 +73,23 @@ class Atlas:
             self.segments.tail[segment], None
         )
 
-    def end_name(self, heading: int) -> str:
-        """Name the junction at which a heading starts, for someone on the heading's street."""
+    def end_name(self, heading: int, *, arriving: bool = False) -> str:
+        """Name the junction at which a heading starts, for someone on the heading's street.
+
+        They set off along the heading, or are ``arriving`` against it.
+        """
         junction, own = self.start[heading], self.segments.name[heading >> 1]
         others = [other >> 1 for other in self.leaving(junction) if other != heading]
         if crossing := self._names(others, own):
             return crossing[0]
-        return self._nameless_end(others, own) + self._near(junction, own)
+        if what := self._nameless_end(others, own):
+            return what + self._near(junction, own)
+        if (mark := self._landmark(junction, own)) is None:
+            return "a point"
+        if mark.distance_m <= _NEAR_M:
+            return NEAR + mark.name
+        ahead = (mark.first_heading == heading) != arriving
+        return f"{mark.distance_m} m {'before' if ahead else 'past'} {mark.name}"
 
     def junction_name(self, junction: int) -> str:
         """Name a junction by the streets that meet there."""
@@ -75,7 +99,7 @@ class Atlas:
             return f"{names[0]} at {names[1]}"
         return names[0] + self._near(junction, names[0]) if names else self.street_at(segments[0])
 
-    def _nameless_end(self, others: Sequence[int], own: str | None) -> str:
+    def _nameless_end(self, others: Sequence[int], own: str | None) -> str | None:
         unnamed = [other for other in others if not self.segments.name[other]]
         if not others:
             return "its end"
@@ -83,7 +107,7 @@ class Atlas:
             return "the roundabout"
         if unnamed and (own or len(others) > 1):
             return f"an unnamed {self._noun(unnamed[0])}"
-        return "its fork" if len(others) > 1 else "a point"
+        return "the fork" if len(others) > 1 else None
 
     def _names(self, segments: Iterable[int], but: str | None) -> list[str]:
         """Return the names of some segments, the largest road first."""
@@ -96,20 +120,27 @@ class Atlas:
 
     def _near(self, junction: int, but: str | None) -> str:
         """Return words that place a junction by the nearest street of another name, if any."""
-        queue, seen = [(0.0, int(junction))], set()
+        if (mark := self._landmark(junction, but)) is None:
+            return ""
+        if mark.distance_m <= _NEAR_M:
+            return f" near {mark.name}"
+        return f" {mark.distance_m} m off {mark.name}"
+
+    def _landmark(self, junction: int, but: str | None) -> _Landmark | None:
+        queue, seen = [(0.0, int(junction), -1)], set()
         while queue and queue[0][0] <= _LANDMARK_REACH_M:
-            distance_m, here = heapq.heappop(queue)
+            distance_m, here, first = heapq.heappop(queue)
             if here in seen:
                 continue
             seen.add(here)
             headings = self.leaving(here)
             if names := self._names((heading >> 1 for heading in headings), but):
-                rounded_m = int(round(distance_m, -1))
-                return f" ({rounded_m} m off {names[0]})" if rounded_m else f" (off {names[0]})"
+                return _Landmark(names[0], int(round(distance_m, -1)), first)
             for heading in headings:
                 onward_m = distance_m + float(self.segments.length_m[heading >> 1])
-                heapq.heappush(queue, (onward_m, int(self.start[heading ^ 1])))
-        return ""
+                onward = int(self.start[heading ^ 1])
+                heapq.heappush(queue, (onward_m, onward, heading if first < 0 else first))
+        return None
 
     def _noun(self, segment: int) -> str:
         highway = self.segments.highway[segment]

@@ -8,7 +8,7 @@ import shapely
 
 from osmtabu._arrays import TWO_WAY
 from osmtabu._network.geometry import bearing_deg
-from osmtabu._planning.atlas import Atlas
+from osmtabu._planning.atlas import NEAR, Atlas
 from osmtabu._planning.couplets import find_couplets
 from osmtabu._planning.model import Run, Stretch
 
@@ -36,14 +36,14 @@ def describe(atlas: Atlas, ranks: Sequence[Sequence[Run]]) -> list[list[Stretch]
 def extent_words(atlas: Atlas, headings: Sequence[int]) -> str:
     """Return "from ... to ..." for consecutive headings."""
     first, last = headings[0], headings[-1] ^ 1
-    start, end = atlas.end_name(first), atlas.end_name(last)
+    start, end = atlas.end_name(first), atlas.end_name(last, arriving=True)
     if atlas.start[first] == atlas.start[last]:
         return f"from {start} round to the same junction"
     if start != end:
         return f"from {start} to {end}"
     if start in (atlas.segments.name[other >> 1] for other in atlas.leaving(atlas.start[first])):
         return f"from {start} back to {end}"
-    return f"from {start} to another"
+    return start if start.startswith(NEAR) else f"from {start} to another"
 
 
 def direction_word(atlas: Atlas, headings: Sequence[int]) -> str:

@@ -11,7 +11,12 @@ from osmtabu._planning.atlas import Atlas
 from osmtabu._planning.design import rank_scheme
 from osmtabu._planning.model import Outcome, Study
 from osmtabu._planning.outcome import assess
-from osmtabu._planning.scheme_features import SchemeSource, read_features, scheme_label
+from osmtabu._planning.scheme_features import (
+    SchemeSource,
+    is_whole_result,
+    read_features,
+    scheme_label,
+)
 from osmtabu._planning.scheme_rules import RuleBreak, check_connected, rule_breaks
 from osmtabu._planning.scheme_states import all_two_way, drawn_states
 from osmtabu._progress import Reporter
@@ -51,6 +56,10 @@ def scheme_states(atlas: Atlas, scheme: SchemeSource, reporter: Reporter) -> Sta
     if isinstance(scheme, str) and scheme == TWO_WAY_SCHEME:
         return all_two_way(atlas.segments)
     reporter.stage("Matching the scheme to the streets")
+    if is_whole_result(scheme):
+        reporter.note(
+            f"Reading the layer network. If you edited the layer changes, name {scheme}:changes"
+        )
     return drawn_states(atlas, read_features(scheme), scheme_label(scheme), reporter)
 
 
@@ -63,4 +72,4 @@ def _warn_of(breaks: Sequence[RuleBreak], reporter: Reporter) -> None:
     for each in shown:
         reporter.warn(each.message)
     if len(breaks) > len(shown):
-        reporter.warn(f"The scheme breaks rules in {len(breaks):,} places. The map lists them all.")
+        reporter.warn(f"In all, the scheme breaks rules in {len(breaks):,} places.")

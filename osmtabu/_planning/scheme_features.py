@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import geopandas as gpd
@@ -12,13 +13,16 @@ import shapely
 
 from osmtabu._arrays import BACKWARD, FORWARD, TWO_WAY
 from osmtabu._errors import InputError
-from osmtabu._formats.vector import read_vector, split_layer, to_wgs84, vector_layers
+from osmtabu._formats.layers import split_layer
+from osmtabu._formats.vector import read_vector, to_wgs84, vector_layers
 
 SchemeSource: TypeAlias = str | os.PathLike[str] | gpd.GeoDataFrame
 
 _STATES = {"twoway": TWO_WAY, "forward": FORWARD, "backward": BACKWARD}
 _COLUMNS = ("id", "name", "plan", "today", "kind", "segment_id")
 _SHAPEFILE_NAME_LENGTH = 10
+_RESULT_LAYERS = {"changes", "network"}
+"""The layers of ``plan.gpkg``."""
 
 
 class Feature(NamedTuple):
@@ -54,17 +58,27 @@ def read_features(scheme: SchemeSource) -> list[Feature]:
     ]
 
 
+def is_whole_result(scheme: SchemeSource) -> bool:
+    """Say whether a scheme is a ``plan.gpkg`` of which no layer is named."""
+    if isinstance(scheme, pd.DataFrame):
+        return False
+    file, layer = split_layer(scheme)
+    return layer is None and set(vector_layers(file)) == _RESULT_LAYERS
+
+
 def _read_frame(scheme: SchemeSource) -> gpd.GeoDataFrame | None:
     """Return the rows, or None if every one has been removed."""
     if not isinstance(scheme, pd.DataFrame):
-        return None if _is_emptied(scheme) else read_vector(scheme)
+        file, layer = split_layer(scheme)
+        if is_whole_result(scheme):
+            layer = "network"
+        return None if _is_emptied(file, layer) else read_vector(file, layer)
     if not isinstance(scheme, gpd.GeoDataFrame) or scheme.active_geometry_name not in scheme:
         raise InputError("The scheme has no geometry. Pass a GeoDataFrame of lines.")
     return to_wgs84(scheme, scheme_label(scheme)) if len(scheme) else None
 
 
-def _is_emptied(path: str | os.PathLike[str]) -> bool:
-    file, layer = split_layer(path)
+def _is_emptied(file: Path, layer: str | None) -> bool:
     chosen = [name for name in vector_layers(file) if layer in (None, name)]
     if len(chosen) != 1:
         return False

@@ -11,7 +11,8 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 from osmtabu._arrays import TWO_WAY, Bools, States
 from osmtabu._errors import InputError
 from osmtabu._network.corridors import find_streets
-from osmtabu._planning.atlas import Atlas
+from osmtabu._planning.atlas import NEAR, Atlas
+from osmtabu._planning.describe import extent_words
 from osmtabu._planning.model import Outcome, Study
 from osmtabu._planning.wording import listed
 from osmtabu._settings import RuleSettings
@@ -108,10 +109,10 @@ def _mid_street(atlas: Atlas, plan: States) -> Iterator[RuleBreak]:
         for corridor in street.corridors:
             for arriving, leaving in pairwise(corridor):
                 if flow(arriving) != flow(leaving):
+                    street_name, end = atlas.street_at(leaving >> 1), atlas.end_name(leaving)
+                    where = end if end.startswith(NEAR) else f"at {end}"
                     yield RuleBreak(
-                        "mid_street",
-                        f"A change to {atlas.street_at(leaving >> 1)} ends in mid-street, at "
-                        f"{atlas.end_name(leaving)}.",
+                        "mid_street", f"A change to {street_name} ends in mid-street, {where}."
                     )
 
 
@@ -130,8 +131,8 @@ def _u_turns(atlas: Atlas, outcome: Outcome) -> Iterator[RuleBreak]:
     for heading in trapped_headings(outcome.study.graph, atlas.segments.today, outcome.plan):
         yield RuleBreak(
             "u_turn",
-            f"Driving along {atlas.street_at(heading >> 1)} from {atlas.end_name(heading)} to "
-            f"{atlas.end_name(heading ^ 1)} takes a U-turn or a banned turn, to get in or out.",
+            f"Driving along {atlas.street_at(heading >> 1)} {extent_words(atlas, [heading])} "
+            "takes a U-turn or a banned turn, to get in or out.",
         )
 
 

@@ -59,7 +59,7 @@ def repeat_study(settings: RunSettings, folder: Path, stopped_early: bool) -> st
 
     It states the defaults too, which a later version may change.
     """
-    files = settings.input_files()
+    files = settings.located_inputs()
     options = settings.arguments() | _study_options(settings)
     for name, value in options.items():
         if name in ("source", "scheme"):

@@ -9,9 +9,10 @@ from typing import Any
 
 from osmtabu._checks import check_switch
 from osmtabu._errors import InputError
+from osmtabu._formats.layers import names_file, split_layer
 from osmtabu._paper_settings import PaperSettings
 from osmtabu._run.options import OPTIONS, PLAN_ONLY, flag, overlay, read_options
-from osmtabu._run.study_file import ARGUMENTS, is_file, read_study
+from osmtabu._run.study_file import ARGUMENTS, read_study
 from osmtabu._settings import (
     DEFAULT_ALPHA,
     AreaSettings,
@@ -121,10 +122,14 @@ class RunSettings:
 
     def input_files(self) -> dict[str, Path]:
         """Return the absolute path of each file that is read, by the text that named it."""
+        return {text: split_layer(path)[0] for text, path in self.located_inputs().items()}
+
+    def located_inputs(self) -> dict[str, Path]:
+        """Return the same paths, each still followed by its ``:LAYER`` if it was given one."""
         paths = (self.area.boundary, self.demand.demand, self.demand.zones, self.study)
         texts = [*self.arguments().values(), *self.network.lock, *map(str, filter(None, paths))]
         located = {text: self.working_folder / os.path.expanduser(text) for text in texts}  # noqa: PTH111
-        return {text: path for text, path in located.items() if is_file(path)}
+        return {text: path for text, path in located.items() if names_file(path)}
 
 
 def _check_arguments(command: str, options: Mapping[str, Any]) -> None:

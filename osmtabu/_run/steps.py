@@ -5,6 +5,7 @@ import shutil
 from osmtabu._demand.build import Demand, build_demand
 from osmtabu._errors import InputError
 from osmtabu._formats.folder import SUMMARY, ResultFolder
+from osmtabu._formats.layers import split_layer
 from osmtabu._network.build import build_network
 from osmtabu._network.reasons import lifted_locks
 from osmtabu._network.routing import routing_graph
@@ -59,7 +60,7 @@ def _check_before_download(settings: RunSettings) -> None:
     for role, path in files.items():
         try:
             if path is not None:
-                path.stat()
+                split_layer(path)[0].stat()
         except FileNotFoundError:
             raise InputError(f"{role} {path} does not exist.") from None
         except (OSError, ValueError) as error:

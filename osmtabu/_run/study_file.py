@@ -11,6 +11,7 @@ import tomli_w
 
 from osmtabu._checks import suggestion
 from osmtabu._errors import InputError
+from osmtabu._formats.layers import names_file
 from osmtabu._run.options import OPTIONS, read_options
 
 ARGUMENTS = ("source", "scheme")
@@ -85,18 +86,13 @@ def _text(name: str, value: Any) -> str:
     return value
 
 
-def is_file(text: str | os.PathLike[str]) -> bool:
-    """Say whether a text names a file. It may as well be a name too long or odd for a path."""
-    return os.path.isfile(text)  # noqa: PTH113
-
-
 def _name_or_file(text: str, folder: Path) -> str:
     """Take a text for a file in the study's folder, unless it can only be a name.
 
     A file of that name in the working folder must not be read in its place.
     """
     beside = folder / os.path.expanduser(text)  # noqa: PTH111
-    return str(beside) if is_file(beside) or is_file(text) else text
+    return str(beside) if names_file(beside) or names_file(text) else text
 
 
 def _relative(value: Any, folder: Path) -> Any:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _EXTENSIONS = re.compile(
     r"(\.(osm|pbf|xml|o5m|json|geojson|graphml|gpkg|shp|csv|txt|gz|bz2|xz|zip))+$", re.IGNORECASE
 )
+_WORD_START = re.compile(r"(?<![^ -])\w")
 _PATH_START = re.compile(r"[/~]|\.\.?(/|$)|[A-Za-z]:/|.*\\")
 _ONE_WORD_PATH = re.compile(r"[^\s,]*(\.[a-z][a-z\d]{1,3}|/[a-z\d_][^\s,]*|/)")
 
@@ -37,8 +38,7 @@ def load_map(
     if isinstance(source, str | os.PathLike):
         path = _existing_file(source)
         reporter.stage(f"Reading {path.name}")
-        name = _EXTENSIONS.sub("", path.name) or path.name
-        return _collect(partial(read_file, path), str(path), name, area, reporter)
+        return _collect(partial(read_file, path), str(path), _place_name(path), area, reporter)
 
     import networkx as nx
 
@@ -69,6 +69,13 @@ def is_path(source: str) -> bool:
         or _PATH_START.match(source)
         or _ONE_WORD_PATH.fullmatch(source)
     )
+
+
+def _place_name(path: Path) -> str:
+    """Turn ``new_york-latest.osm.pbf`` into ``New York``. A name with capitals keeps its own."""
+    stem = _EXTENSIONS.sub("", path.name).removesuffix("-latest")
+    name = stem.replace("_", " ").strip() or path.name
+    return _WORD_START.sub(lambda letter: letter[0].upper(), name) if name.islower() else name
 
 
 def _existing_file(source: str | os.PathLike[str]) -> Path:

@@ -170,3 +170,23 @@ def test_ctrl_c_elsewhere_exits_cleanly_and_writes_nothing(monkeypatch):
         status, out, err = interrupt_at("Slowville", "plan", "Slowville")
     assert (status, out, err) == (130, "", "Interrupted.\n")
     assert not names_in(".")
+
+
+def test_a_layer_of_the_plans_geopackage_can_be_scored_and_scored_again(town):
+    run("plan", town, *QUICK)
+    saving = pytest.approx(summary_in("testville")["saving_percent"])
+    for layer in ("", ":changes"):
+        run("evaluate", town, f"testville/plan.gpkg{layer}", "--workers", 1, "--out", "scored")
+        assert summary_in("scored")["saving_percent"] == saving
+    run("evaluate", "--study", "scored/repeat.toml", "--workers", 1, "--out", "again")
+    assert summary_in("again")["saving_percent"] == saving
+    assert summary_in("again")["scheme"].endswith("plan.gpkg:changes")
+
+
+def test_a_geopackage_is_not_overwritten_when_one_of_its_layers_is_read(town):
+    run("plan", town, *QUICK)
+    before = Path("testville/plan.gpkg").read_bytes()
+    run("evaluate", town, "testville/plan.gpkg:network", "--out", "testville", status=2)
+    run("plan", town, *QUICK, "--lock", "testville/plan.gpkg:changes")
+    assert any(row["locked"] for row in properties_in("testville-2/network.geojson"))
+    assert Path("testville/plan.gpkg").read_bytes() == before

@@ -123,3 +123,15 @@ def test_unlocking_motorways_does_not_free_their_carriageways():
     town = pair(30, motorway, motorway)
     assert reason(town.network(unlock=("motorway",)), (0, 0), (600, 0)) == CARRIAGEWAY
     assert set(town.network(unlock=("motorway", "divided")).segments.locked) == {None}
+
+
+@pytest.mark.parametrize(
+    ("highway", "gap_m", "expected"),
+    [("primary", 60, CARRIAGEWAY), ("residential", 14, CARRIAGEWAY), ("residential", 36, None)],
+)
+def test_a_dead_end_loop_is_divided_unless_houses_fit_inside(highway, gap_m, expected):
+    town, side = grid(2, 2), gap_m / 2
+    loop = [(100, 0), (130, -side), (400, -side), (410, 0), (400, side), (130, side), (100, 0)]
+    town.street(*loop, oneway="yes", name="Palm Drive", highway=highway)
+    segments = town.network().segments
+    assert segments.locked[segments.name.index("Palm Drive")] == expected

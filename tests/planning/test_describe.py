@@ -72,7 +72,7 @@ def test_an_unnamed_cross_street_is_placed_by_a_named_one():
     town.retag("Row 2", name=None)
     town.retag("Column 0", name=None)
     assert stretch_of(town, *row(100, 100, 200)).description.endswith(
-        "from an unnamed residential street (100 m off Column 2) to Column 2"
+        "from an unnamed residential street 100 m off Column 2 to Column 2"
     )
 
 
@@ -86,7 +86,7 @@ def test_a_dead_end_is_its_end():
     town = grid()
     town.street((300, 100), (380, 100), name="Short Close")
     assert stretch_of(town, *row(100, 300, 380)).description.endswith(
-        "to its end (80 m off Column 3)"
+        "to its end 80 m off Column 3"
     )
 
 
@@ -95,8 +95,25 @@ def test_a_cross_street_of_the_same_name_is_a_fork():
     town.street((300, 100), (360, 100), (500, 100), (300, 0), name="Elm Street")
     town.street((360, 100), (360, 200), (300, 200), name="Elm Street")
     assert stretch_of(town, *row(100, 300, 360)).description == (
-        "Elm Street: one-way eastbound from Column 3 to its fork (60 m off Column 3)"
+        "Elm Street: one-way eastbound from Column 3 to the fork 60 m off Column 3"
     )
+
+
+@pytest.mark.parametrize(
+    ("xs", "words"),
+    [
+        ((0, 30), "from Column 0 to 30 m past Column 0"),
+        ((30, 0), "from 30 m before Column 0 to Column 0"),
+        ((30, 90), "from 30 m past Column 0 to near Column 1"),
+        ((90, 30), "from near Column 1 to 30 m before Column 0"),
+    ],
+)
+def test_an_end_in_mid_block_lies_before_or_past_a_cross_street(xs, words):
+    town = grid()
+    del town.ways[town.way_between((0, 100), (100, 100))]
+    for start, end, oneway in [(0, 30, "no"), (30, 90, "yes"), (90, 100, "no")]:
+        town.street((start, 100), (end, 100), name="Row 1", oneway=oneway)
+    assert words in stretch_of(town, *row(100, *xs)).description
 
 
 def test_a_crescent_leads_back_to_the_street_that_it_left():

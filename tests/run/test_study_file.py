@@ -100,3 +100,12 @@ def test_the_study_that_a_run_writes_gives_the_same_settings(study):
     again = study(repeat_study(first, Path("work"), stopped_early=False))
     assert Path(again.source).samefile("town.osm")
     assert again.options() | {"study": None} == first.options()
+
+
+def test_a_layer_stays_with_its_file_through_a_written_study(study):
+    Path("city.gpkg").touch()
+    given = {"source": "Oslo", "boundary": "city.gpkg:limit", "lock": ["city.gpkg:keep", "A: B"]}
+    again = study(repeat_study(RunSettings.read("plan", given), Path("work"), stopped_early=False))
+    assert again.area.boundary == Path("work/../city.gpkg:limit")
+    assert again.network.lock == (str(Path("work/../city.gpkg:keep")), "A: B")
+    assert {path.name for path in again.input_files().values()} == {"city.gpkg", "study.toml"}

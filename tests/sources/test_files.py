@@ -61,7 +61,7 @@ def test_every_format_gives_the_same_map_whatever_the_extension(formats, tmp_pat
         path.write_bytes(content)
         raw = load(path)
         assert contents(raw) == contents(small_town().raw()), name
-        assert raw.name == "town"
+        assert raw.name == "Town"
 
 
 def test_every_format_is_refused_when_truncated(formats, tmp_path):
@@ -291,3 +291,11 @@ def test_real_files_load_with_their_rules_places_and_date(data, name, restrictio
     assert sum(r.tags["type"] == "restriction" for r in raw.relations) >= restrictions
     assert len(raw.places) >= places
     assert raw.data_date == date
+
+
+@pytest.mark.parametrize(
+    ("stem", "name"),
+    [("new_york-latest", "New York"), ("évry-sud", "Évry-Sud"), ("Isle of Man", "Isle of Man")],
+)
+def test_a_file_gives_its_place_a_name_fit_for_a_heading(tmp_path, stem, name):
+    assert load(small_town().write_osm(tmp_path / f"{stem}.osm")).name == name
