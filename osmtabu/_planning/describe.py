@@ -13,6 +13,9 @@ from osmtabu._planning.couplets import find_couplets
 from osmtabu._planning.model import Run, Stretch
 
 _COMPASS = ("northbound", "eastbound", "southbound", "westbound")
+_DIAGONALS = ("north-eastbound", "south-eastbound", "south-westbound", "north-westbound")
+_DIAGONAL_DEG = 15.0
+"""This close to a diagonal, either point of the compass alone would mislead."""
 _LOOP_CHORD_SHARE = 0.25
 """A run whose ends are closer than this share of its length goes round, not along."""
 
@@ -39,6 +42,9 @@ def extent_words(atlas: Atlas, headings: Sequence[int]) -> str:
     start, end = atlas.end_name(first), atlas.end_name(last, arriving=True)
     if atlas.start[first] == atlas.start[last]:
         return f"from {start} round to the same junction"
+    for here, there in ((start, end), (end, start)):
+        if here == NEAR + there:
+            return here
     if start != end:
         return f"from {start} to {end}"
     if start in (atlas.segments.name[other >> 1] for other in atlas.leaving(atlas.start[first])):
@@ -52,7 +58,10 @@ def direction_word(atlas: Atlas, headings: Sequence[int]) -> str:
     points = shapely.get_coordinates(line_m)
     if np.linalg.norm(points[-1] - points[0]) < _LOOP_CHORD_SHARE * line_m.length:
         return "anticlockwise" if shapely.LinearRing(points).is_ccw else "clockwise"
-    return _COMPASS[round(float(bearing_deg(points[0], points[-1])) / 90) % 4]
+    quarter, past_deg = divmod(float(bearing_deg(points[0], points[-1])), 90)
+    if abs(past_deg - 45) < _DIAGONAL_DEG:
+        return _DIAGONALS[int(quarter) % 4]
+    return _COMPASS[int(quarter + (past_deg > 45)) % 4]
 
 
 def _stretch(atlas: Atlas, run: Run) -> Stretch:

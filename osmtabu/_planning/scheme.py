@@ -72,4 +72,4 @@ def _warn_of(breaks: Sequence[RuleBreak], reporter: Reporter) -> None:
     for each in shown:
         reporter.warn(each.message)
     if len(breaks) > len(shown):
-        reporter.warn(f"In all, the scheme breaks rules in {len(breaks):,} places.")
+        reporter.note(f"The scheme breaks rules in {len(breaks):,} places. The map lists them all.")

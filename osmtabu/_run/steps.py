@@ -2,6 +2,7 @@
 
 import shutil
 
+from osmtabu._checks import suggestion
 from osmtabu._demand.build import Demand, build_demand
 from osmtabu._errors import InputError
 from osmtabu._formats.folder import SUMMARY, ResultFolder
@@ -62,7 +63,8 @@ def _check_before_download(settings: RunSettings) -> None:
             if path is not None:
                 split_layer(path)[0].stat()
         except FileNotFoundError:
-            raise InputError(f"{role} {path} does not exist.") from None
+            hint = suggestion(str(path), [TWO_WAY_SCHEME]) if role == "The scheme" else ""
+            raise InputError(f"{role} {path} does not exist.{hint}") from None
         except (OSError, ValueError) as error:
             raise InputError(f"{role} cannot be read: {error}") from None
 

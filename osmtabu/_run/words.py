@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from osmtabu._planning.model import Account, Change, Outcome
+from osmtabu._planning.wording import listed
 from osmtabu._solver.problem import Solution
 
 _LISTED_RANKS = 5
@@ -21,6 +22,7 @@ def summary_lines(outcome: Outcome, search: Solution | None) -> Iterator[str]:
         yield from _leading_changes(outcome.changes)
         yield ""
         yield from _consequences(outcome.account)
+        yield from _doubts(outcome.changes[:_LISTED_RANKS])
     yield _assumption(outcome)
     if search is not None and search.stopped_by in _STOPPED:
         yield _STOPPED[search.stopped_by]
@@ -43,7 +45,7 @@ def _headline(outcome: Outcome, search: Solution | None) -> str:
 def _leading_changes(changes: Sequence[Change]) -> Iterator[str]:
     yield "  Rank   Saves  Change"
     for change in changes[:_LISTED_RANKS]:
-        figures = f"{change.rank:>6} {change.saving_percent:>6.2f}%"
+        figures = f"{change.rank:>6} {change.saving_percent:>z6.2f}%"
         texts = [stretch.description for stretch in change.stretches[:_LISTED_STRETCHES]]
         if unlisted := len(change.stretches) - len(texts):
             texts.append(f"with {unlisted:,} more")
@@ -51,7 +53,7 @@ def _leading_changes(changes: Sequence[Change]) -> Iterator[str]:
             yield f"{' ' * len(figures) if line else figures}  {text}"
     if rest := changes[_LISTED_RANKS:]:
         saving = sum(change.saving_percent for change in rest)
-        yield f"{'':>6} {saving:>6.2f}%  {len(rest):,} more in the report"
+        yield f"{'':>6} {saving:>z6.2f}%  {len(rest):,} more in the report"
 
 
 def _consequences(account: Account) -> Iterator[str]:
@@ -66,6 +68,18 @@ def _consequences(account: Account) -> Iterator[str]:
     yield distance
 
 
+def _doubts(changes: Sequence[Change]) -> Iterator[str]:
+    """Name the changes that pay only for some patterns of trips."""
+    ranks = [
+        str(change.rank)
+        for change in changes
+        if change.saving_percent > 0 and any(each <= 0 for each in change.saving_under.values())
+    ]
+    if ranks:
+        which = f"rank {ranks[0]}" if len(ranks) == 1 else f"ranks {listed(ranks)}"
+        yield f"With some other patterns of trips, {which} would not pay."
+
+
 def _trend(today: float, plan: float) -> str:
     percent = 100 * (plan / today - 1) if today else 0.0
     if abs(percent) < 0.05:
@@ -76,6 +90,10 @@ def _trend(today: float, plan: float) -> str:
 def _assumption(outcome: Outcome) -> str:
     alpha, break_even = outcome.study.alpha, outcome.account.break_even_alpha
     assumed = f"This assumes that a one-way street takes {alpha:g} of its two-way time (alpha)."
-    if not outcome.changes or break_even is None:
+    if not outcome.changes:
         return assumed
-    return f"{assumed} It breaks even at {break_even:.2f}."
+    pays = outcome.summary["saving_percent"] > 0
+    if break_even is None:
+        return f"{assumed} It pays at {'every' if pays else 'no'} alpha that was tried."
+    side = "below" if pays == (alpha < break_even) else "above"
+    return f"{assumed} It pays {side} {break_even:.2f}."

@@ -106,6 +106,7 @@ def test_street_names_reach_the_terminal_as_text():
         (["plan", "Testville", "--unlock", "buses"], "not a kind of lock"),
         (["plan", "--study", "study.toml"], "Cannot read the study file"),
         (["evaluate", "Testville", "scheme.geojson"], "scheme.geojson does not exist"),
+        (["evaluate", "Testville", "twoway"], "Did you mean 'two-way'"),
         (["evaluate", "Testville"], "Name a scheme"),
     ],
 )

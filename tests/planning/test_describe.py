@@ -30,6 +30,13 @@ def test_a_new_one_way_names_its_direction_and_its_cross_streets(points, words):
     assert (stretch.description, stretch.kind) == (words, "new_one_way")
 
 
+def test_a_diagonal_street_takes_two_points_of_the_compass():
+    town = grid()
+    town.street((100, 100), (200, 200), name="Zigzag Road")
+    assert "one-way north-eastbound" in stretch_of(town, (100, 100), (200, 200)).description
+    assert "one-way south-westbound" in stretch_of(town, (200, 200), (100, 100)).description
+
+
 def test_a_stretch_is_one_line_in_the_direction_of_travel():
     points = row(100, 300, 200, 100)
     stretch = stretch_of(grid(), *points)
@@ -105,6 +112,7 @@ def test_a_cross_street_of_the_same_name_is_a_fork():
         ((0, 30), "from Column 0 to 30 m past Column 0"),
         ((30, 0), "from 30 m before Column 0 to Column 0"),
         ((30, 90), "from 30 m past Column 0 to near Column 1"),
+        ((90, 100), "eastbound near Column 1"),
         ((90, 30), "from near Column 1 to 30 m before Column 0"),
     ],
 )

@@ -264,4 +264,4 @@ def test_many_breaks_are_all_listed_but_only_a_few_warned_of(case):
     lines = [[(x, 0), (x, 500)][:: (-1) ** (x // 100)] for x in (100, 200, 300, 400)]
     summary = evaluate((study, demand), drawn(*lines)).summary
     assert len(summary["rule_breaks"]) == 4
-    assert summary["warnings"][3] == "In all, the scheme breaks rules in 4 places."
+    assert summary["warnings"] == [each["message"] for each in summary["rule_breaks"][:3]]

@@ -118,11 +118,13 @@ def test_a_scheme_that_loses_time_says_so_with_its_warnings_and_broken_rules(rea
         break_even_alpha=0.85,
     )
     breaks = [{"rule": "locked", "message": f"{HOSTILE} is a bus route."}]
-    reader = read(with_summary(scheme, command="evaluate", warnings=[HOSTILE], rule_breaks=breaks))
+    warnings = [HOSTILE, breaks[0]["message"]]
+    reader = read(with_summary(scheme, command="evaluate", warnings=warnings, rule_breaks=breaks))
     assert reader.text("#headline") == "This scheme would add 2.0% to driving time"
     assert "Time lost6 s a trip" in reader.text("#figures")
     assert "costs 2.0%" in reader.text("#built-saving")
     assert reader.text("#changes li:first-child .saving") == "−0.50%"
     assert "by less than 15%" in reader.text("#break-even")
+    assert reader.text("#warnings summary") == "1 warning"
     assert reader.text("#warnings li") == HOSTILE
     assert reader.text("#rule-breaks li") == breaks[0]["message"]

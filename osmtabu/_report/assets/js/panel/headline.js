@@ -101,16 +101,13 @@ function cautions({ rule_breaks = [], warnings = [] }) {
       ),
     );
   const breaks = rule_breaks.map(({ message }) => message);
+  const others = warnings.filter((warning) => !breaks.includes(warning));
   return [
     caution(
       "rule-breaks",
       `This scheme breaks a plan's rules in ${counted(breaks.length, "place")}`,
       breaks,
     ),
-    caution(
-      "warnings",
-      counted(warnings.length, "warning"),
-      warnings.filter((warning) => !breaks.includes(warning)),
-    ),
+    caution("warnings", counted(others.length, "warning"), others),
   ];
 }

@@ -1,0 +1,34 @@
+from types import SimpleNamespace
+
+import pytest
+
+from osmtabu._planning.model import Change
+from osmtabu._run.words import _assumption, _doubts
+
+
+def test_the_changes_that_depend_on_the_demand_are_named():
+    others = [{"short": -0.1, "long": 2}, {"short": 0.1, "long": 2}, {"short": 1, "long": 0}]
+    changes = [Change(rank, [], 1, rank, under) for rank, under in enumerate(others, 1)]
+    assert "ranks 1 and 3 would not pay" in next(_doubts(changes))
+    assert list(_doubts(changes[1:2])) == []
+
+
+@pytest.mark.parametrize(
+    ("saving", "break_even", "words"),
+    [
+        (2, 0.9, "pays below 0.90"),
+        (2, 0.6, "pays above 0.60"),
+        (-2, 0.9, "pays above 0.90"),
+        (-2, 0.6, "pays below 0.60"),
+        (2, None, "pays at every alpha"),
+        (-2, None, "pays at no alpha"),
+    ],
+)
+def test_the_summary_says_on_which_side_of_the_break_even_it_pays(saving, break_even, words):
+    outcome = SimpleNamespace(
+        study=SimpleNamespace(alpha=0.7),
+        account=SimpleNamespace(break_even_alpha=break_even),
+        changes=[Change(1, [], saving, saving)],
+        summary={"saving_percent": saving},
+    )
+    assert words in _assumption(outcome)
