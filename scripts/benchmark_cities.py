@@ -1,10 +1,10 @@
 """Time `osmtabu plan` with its defaults on whole cities, as a user runs it.
 
-python -m scripts.benchmark_cities DATA OUT [fullerton cached free ten malta porto]
+python -m scripts.benchmark_cities DATA OUT [cold cached free ten malta porto]
 
 DATA is the folder of public test files, and the plans are written under OUT. Fullerton comes by
-name from a replay server on this machine, first with nothing compiled and then, for the later runs,
-from the cache with the server stopped. Needs Linux or macOS.
+name from a replay server on this machine: `cold` with nothing compiled, and `cached`, which must
+follow another Fullerton run, with the server stopped. Needs Linux or macOS.
 """
 
 import argparse
@@ -54,13 +54,14 @@ def main() -> None:
     arguments = parser.parse_args()
     data, out = arguments.data, arguments.out
     runs = {
+        "cold": [PLACE, "--alpha", "0.7"],
         "cached": [PLACE, "--alpha", "0.7"],
         "free": [PLACE, "--free"],
         "ten": [PLACE, "--max-changes", "10"],
         "malta": [str(data / "osm/malta.osm.pbf")],
         "porto": [str(data / "osm/porto.osm.pbf")],
     }
-    wanted = arguments.runs or ["fullerton", *runs]
+    wanted = arguments.runs or list(runs)
     print(
         "| Run | Junctions | Search | Saving | Ranks | Worst detour, s | Seconds | GB | Page, MB |"
     )
@@ -68,12 +69,11 @@ def main() -> None:
     replies = (data / f"replies/fullerton_{kind}.json" for kind in ("nominatim", "overpass"))
     with ReplayServer(*replies) as server, tempfile.TemporaryDirectory() as nothing_compiled:
         environment = server.environment | {"OSMTABU_CACHE_DIR": str(out / "cache")}
-        if "fullerton" in wanted:
-            cold = environment | {"NUMBA_CACHE_DIR": nothing_compiled}
-            plan("fullerton", [*runs["cached"], "--refresh"], out, cold)
-    for name in wanted:
-        if name != "fullerton":
-            plan(name, runs[name], out, environment)
+        for name in wanted:
+            if name == "cached":
+                server.stop()
+            cold = {"NUMBA_CACHE_DIR": nothing_compiled} if name == "cold" else {}
+            plan(name, runs[name], out, environment | cold)
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ from osmtabu._solver.traps import build_guard
 _NOTHING = 1e-9
 """A saving below this share of the total is rounding."""
 _SECOND_SEARCH = 0.5
-"""The share of the effort that goes into fitting a plan to a budget."""
+"""The share of a time limit that goes into fitting a plan to a budget."""
 
 
 def default_min_saving_percent(junctions: int) -> float:
@@ -46,7 +46,7 @@ def design(
         return head
     second = designer.search(_share_of_time(settings, _SECOND_SEARCH), head)
     best = max(head, designer.programme(second), key=lambda found: found.savings.sum())
-    return replace(best, search=first.followed_by(second))
+    return replace(best, search=replace(first.followed_by(second), states=best.plan))
 
 
 def rank_scheme(study: Study, plan: States, reporter: Reporter) -> Programme:
@@ -68,11 +68,14 @@ class _Designer:
         self._problem = problem = segment_problem(study)
         total = total_today(problem, study.workers)
         self._min_percent = _min_saving_percent(study, rules)
-        self._least = total * max(self._min_percent / 100, _NOTHING)
+        self._least = total * max(self._min_percent / 100, _NOTHING) or np.inf  # no trips, no gain
         if not rules.free:
             guard = build_guard(problem.graph, problem.today, problem.locked)
             buildable = replace(
-                problem.rules, max_detour=rules.max_detour_s, guard=guard, change_price=self._least
+                problem.rules,
+                max_detour=rules.max_detour_s,
+                guard=guard,
+                change_price=total * self._min_percent / 100,
             )
             self._problem = replace(problem, rules=buildable)
         self._grouped = group(self._problem, [self._choices(street) for street in self._streets])

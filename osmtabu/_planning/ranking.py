@@ -5,7 +5,8 @@ neighbours, on top of those already ranked. It takes the best, and then makes th
 what each really adds. Every figure is exact, over all trips.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,12 +19,13 @@ from osmtabu._solver.streaming import Stream
 from osmtabu._solver.traps import count_traps
 
 _PARTNERS = 3
-_CROWDS = (3, 5, 9)
-"""The sizes of the groups that are tried once no change pays alone or in a pair."""
+_IN_COMPANY = 60
+"""So many of the longest changes are tried in groups at once. The rest wait until nothing pays."""
 _BOND = 0.2
 """Two changes share a rank if each alone falls this far short of their mean saving together."""
 _LARGE_NETWORK = 8000
-"""Above this many zones a round is slow, so it takes more changes and keeps a rougher order."""
+_LONG_PLAN = 200
+"""With more zones or changes than these a round is slow: it takes more, in rougher order."""
 
 
 class Rank(NamedTuple):
@@ -46,20 +48,21 @@ class Ranker:
     ) -> None:
         self._problem, self._moves, self._nearest = problem, moves, nearest
         self._stream, self._reporter = Stream(problem, workers=workers), reporter
-        self._share_of_best = 0.1 if problem.graph.zone_count > _LARGE_NETWORK else 0.6
+        is_slow = problem.graph.zone_count > _LARGE_NETWORK or len(moves) > _LONG_PLAN
+        self._share_of_best = 0.05 if is_slow else 0.6
         self._states, self._most_length = problem.today, np.inf
         self._left = dict.fromkeys(range(len(moves)))
         self.ranks: list[Rank] = []
 
     def rank(self, least: float, most_ranks: float = np.inf, most_length: float = np.inf) -> None:
-        """Add ranks that each save at least ``least``, until no more can be formed or afforded.
+        """Add ranks that save ``least`` for each change, until none can be formed or afforded.
 
         The last round may go past ``most_ranks``.
         """
         self._most_length = most_length
         while self._left and len(self.ranks) < most_ranks:
             self._reporter.advance(1 - len(self._left) / len(self._moves))
-            if not (self._round(self._couples(), least) or self._round(self._crowds(), least)):
+            if not any(self._round(groups, least) for groups in self._ever_wider()):
                 return
 
     def rank_the_rest(self) -> None:
@@ -68,21 +71,23 @@ class Ranker:
             rest = tuple(self._left)
             self._accept([rest], -self._stream.run(self._states, [self._move(rest)])[0].delta)
 
-    def _couples(self) -> list[tuple[int, ...]]:
-        pairs = {
-            tuple(sorted((change, other))): None
-            for change in self._left
-            for other in self._neighbours(change)[:_PARTNERS]
-        }
-        return [(change,) for change in self._left] + list(pairs)
+    def _ever_wider(self) -> Iterator[list[tuple[int, ...]]]:
+        """Yield the groups to try first, and those to try if none of them pays."""
+        longest = sorted(self._left, key=lambda change: -len(self._moves[change]))[:_IN_COMPANY]
+        yield self._groups(self._left, (1,)) + self._groups(longest, (2, 3, 5))
+        yield self._groups(self._left, (2, 3, 5, 9))
+        yield [tuple(self._left)]
 
-    def _crowds(self) -> list[tuple[int, ...]]:
-        crowds = {
-            tuple(sorted([change, *self._neighbours(change)[: size - 1]])): None
-            for size in _CROWDS
-            for change in self._left
-        }
-        return [crowd for crowd in {**crowds, tuple(self._left): None} if len(crowd) > 2]
+    def _groups(self, changes: Iterable[int], sizes: Sequence[int]) -> list[tuple[int, ...]]:
+        """Join each change to its nearest neighbours; for a pair, to each of the nearest few."""
+        groups = []
+        for change, size in product(changes, sizes):
+            near = self._neighbours(change)
+            if size == 2:
+                groups += [(change, other) for other in near[:_PARTNERS]]
+            elif len(near) >= size - 1:
+                groups.append((change, *near[: size - 1]))
+        return list(dict.fromkeys(tuple(sorted(group)) for group in groups))
 
     def _neighbours(self, change: int) -> list[int]:
         return [other for other in self._nearest[change] if other in self._left]
@@ -92,13 +97,14 @@ class Ranker:
 
     def _round(self, groups: list[tuple[int, ...]], least: float) -> bool:
         """Rank the best of these groups, and say whether there were any."""
+        groups = [group for group in groups if self._allows(moved(self._states, self._move(group)))]
         if not groups:
             return False
         tried = self._stream.run(self._states, tried=[self._move(group) for group in groups])[1]
         chosen = self._choose(groups, np.where(tried.valid, -tried.delta, np.nan), least)
         while chosen:
             made = self._stream.run(self._states, [self._move(group) for group in chosen])[0]
-            kept = made.valid & (-made.delta >= least)
+            kept = made.valid & (-made.delta >= [least * len(group) for group in chosen])
             if kept.all():
                 self._accept(chosen, -made.delta)
                 return True
@@ -118,7 +124,7 @@ class Ranker:
             return len(members) > 1 and any(alone.get(one, np.nan) >= enough for one in members)
 
         order = np.argsort(-worth, kind="stable")
-        candidates = [at for at in order if savings[at] >= least and not needless(at)]
+        candidates = [at for at in order if worth[at] >= least and not needless(at)]
         chosen = self._buildable([groups[at] for at in candidates])
         value = dict(zip(groups, worth, strict=True))
         cutoff = self._share_of_best * value[chosen[0]] if chosen else 0.0

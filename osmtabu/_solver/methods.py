@@ -23,9 +23,9 @@ _PAIRS_IN_MEMORY = 15_000**2
 
 def check_size(graph: Graph, method: str) -> None:
     """Refuse a network that a method cannot finish."""
-    if graph.zone_count > MOST_ZONES or graph.node_count > 2 * MOST_ZONES:
+    if graph.zone_count > MOST_ZONES:
         raise InputError(
-            f"The network has {max(graph.zone_count, graph.node_count):,} nodes, and the limit is "
+            f"The network has {graph.zone_count:,} nodes with trips, and the limit is "
             f"{MOST_ZONES:,}. Study a part of it, with --bbox, --radius or --boundary for a map."
         )
     if method != "tabu" and graph.zone_count * graph.node_count > _PAIRS_IN_MEMORY:

@@ -45,7 +45,11 @@ def search_districts(
     cutting_s = 0.0
     for number, warmth in enumerate(_WARMTHS):
         began = watch.seconds
-        if watch.expired() or began + cutting_s > (watch.time_limit_s or np.inf):
+        if (
+            settings.iterations == 0
+            or watch.expired()
+            or began + cutting_s > (watch.time_limit_s or np.inf)
+        ):
             break
         rng = np.random.default_rng((settings.seed, number))
         groups = split(points, -(-graph.node_count // count), rng)
@@ -67,6 +71,7 @@ def search_districts(
             objective += found.objective
             iterations, evaluations = iterations + found.iterations, evaluations + found.evaluations
         watch.record(iterations, objective, objective)
+        del pieces, cut, districts, jobs  # the next round's are as large
     return replace(watch.solution(states, iterations, evaluations), strategy="districts")
 
 

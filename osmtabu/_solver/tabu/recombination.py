@@ -22,7 +22,7 @@ def merge(walker: Walker, plans: Sequence[Plan], *others: States, also_turned: b
     best, *rest = sorted(plans, key=lambda plan: plan.priced)
     donors = [*(plan.states for plan in rest), *others]
     if also_turned:
-        donors += [turned_round(donor) for donor in donors]
+        donors += [_turned(walker, donor) for donor in donors]
     return improve(walker, best.states, donors) if donors else best
 
 
@@ -41,15 +41,16 @@ def improve(walker: Walker, states: States, donors: Iterable[States]) -> Plan:
 
 def common_ground(walker: Walker, states: States, other: States) -> States:
     """Return a plan without the changes that another lacks, or whole if that is not valid."""
-    other = max(other, turned_round(other), key=lambda donor: int((donor == states).sum()))
+    other = max(other, _turned(walker, other), key=lambda donor: int((donor == states).sum()))
     shared = np.where(states == other, states, walker.problem.today)
     walker.evaluator.reset(states)
     return shared if np.isfinite(_cost(walker, move_between(states, shared))) else states
 
 
-def turned_round(states: States) -> States:
+def _turned(walker: Walker, states: States) -> States:
     """Reverse every one-way street. Where trips mostly come back, that plan is about as good."""
-    return along(states, 2 * np.arange(len(states)) + 1)
+    turned = along(states, 2 * np.arange(len(states)) + 1)
+    return np.where(walker.evaluator.core.pinned, states, turned)
 
 
 def _cost(walker: Walker, move: Ints) -> float:
