@@ -13,6 +13,9 @@ class Reporter:
 
     def __init__(self) -> None:
         self.warnings: list[str] = []
+        self.has_searched = False
+        """A search has begun, so from now on the first Ctrl-C must not lose its plan."""
+        self.interrupted = False
 
     def stage(self, title: str) -> None:
         """Announce a step that may take a while."""

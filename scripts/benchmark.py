@@ -28,7 +28,7 @@ from osmtabu._solver.tabu.search import search_all_pairs
 from osmtabu._solver.watch import Watch
 
 FULLERTON = "tables/fullerton.csv"
-COMPARED = ("tables/medium.csv", "tntp/EMA", "tntp/Anaheim", FULLERTON)
+COMPARED = ("tables/medium.csv", "tntp/Anaheim", FULLERTON)
 SEEDS = range(5)
 REPEATS = 5
 Row = Iterable[object]
@@ -122,7 +122,7 @@ def evaluator_table(data: Path) -> Iterator[Row]:
 def cores_table(data: Path) -> Iterator[Row]:
     """The same search, with the same result, on one core and on two."""
     yield "Instance", "Iterations", "One core, s", "Two cores, s", "Ratio", "Same plan"
-    for name, iterations in ((FULLERTON, 300), ("tntp/Anaheim", 60_000)):
+    for name, iterations in ((FULLERTON, 600), ("tntp/Anaheim", 6000)):
         problem = load(data, name)
         one, two = (
             search(problem, SearchSettings(iterations=iterations, workers=cores), Reporter())
@@ -170,7 +170,7 @@ def methods_table(data: Path) -> Iterator[Row]:
     methods = ("tabu", "alt", "div", "anneal")
     yield "Instance", "Seconds", *methods
     for name in COMPARED:
-        problem, limit = load(data, name), allowance_s(name)
+        problem, limit = load(data, name), allowance_s(name) / 2
         runs = (SearchSettings(method=method, time_limit_s=limit) for method in methods)
         yield name, limit, *(saving(problem, search(problem, run, Reporter())) for run in runs)
 

@@ -23,9 +23,11 @@ _IN_COMPANY = 60
 """So many of the longest changes are tried in groups at once. The rest wait until nothing pays."""
 _BOND = 0.2
 """Two changes share a rank if each alone falls this far short of their mean saving together."""
-_LARGE_NETWORK = 8000
 _LONG_PLAN = 200
-"""With more zones or changes than these a round is slow: it takes more, in rougher order."""
+"""With more changes than this, a round takes more of them, in rougher order."""
+_LARGE_NETWORK = 8000
+_ROUNDS_ON_LARGE_NETWORK = 3
+"""With more zones than that, a round takes all that pays, and there are only so many."""
 
 
 class Rank(NamedTuple):
@@ -48,8 +50,9 @@ class Ranker:
     ) -> None:
         self._problem, self._moves, self._nearest = problem, moves, nearest
         self._stream, self._reporter = Stream(problem, workers=workers), reporter
-        is_slow = problem.graph.zone_count > _LARGE_NETWORK or len(moves) > _LONG_PLAN
-        self._share_of_best = 0.05 if is_slow else 0.6
+        self._share_of_best, self._rounds = 0.05 if len(moves) > _LONG_PLAN else 0.6, np.inf
+        if problem.graph.zone_count > _LARGE_NETWORK:
+            self._share_of_best, self._rounds = 0.0, _ROUNDS_ON_LARGE_NETWORK
         self._states, self._most_length = problem.today, np.inf
         self._left = dict.fromkeys(range(len(moves)))
         self.ranks: list[Rank] = []
@@ -74,8 +77,10 @@ class Ranker:
     def _ever_wider(self) -> Iterator[list[tuple[int, ...]]]:
         """Yield the groups to try first, and those to try if none of them pays."""
         longest = sorted(self._left, key=lambda change: -len(self._moves[change]))[:_IN_COMPANY]
-        yield self._groups(self._left, (1,)) + self._groups(longest, (2, 3, 5))
-        yield self._groups(self._left, (2, 3, 5, 9))
+        self._rounds -= 1
+        if self._rounds >= 0:
+            yield self._groups(self._left, (1,)) + self._groups(longest, (2, 3, 5))
+            yield self._groups(self._left, (2, 3, 5, 9))
         yield [tuple(self._left)]
 
     def _groups(self, changes: Iterable[int], sizes: Sequence[int]) -> list[tuple[int, ...]]:

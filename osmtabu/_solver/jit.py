@@ -1,7 +1,6 @@
 """How the solver's kernels are compiled and cached."""
 
 import hashlib
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -20,11 +19,7 @@ boolean: Callable[[Any], bool] = cast(Any, np.bool_)
 
 def _fingerprint() -> str:
     sources = sorted(Path(__file__).parent.rglob("*.py"))
-    texts = (path.read_bytes() for path in sources)
-    kernels = (
-        text for text in texts if re.search(rb"_solver\.jit|_solver\.lanes|numba\.njit", text)
-    )
-    return hashlib.sha256(b"".join(kernels)).hexdigest()[:12]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
 _FINGERPRINT = _fingerprint()

@@ -9,13 +9,15 @@ from osmtabu._arrays import States
 from osmtabu._errors import InputError
 from osmtabu._progress import Reporter
 from osmtabu._settings import SearchSettings
+from osmtabu._solver.arcs import ticks_per_unit
 from osmtabu._solver.districts.search import search_districts
 from osmtabu._solver.pool import Pool
 from osmtabu._solver.problem import Graph, MatrixTrips, Problem, Solution
 from osmtabu._solver.tabu.search import search_all_pairs
-from osmtabu._solver.watch import Watch
+from osmtabu._solver.watch import Watch, catching_interrupts
 
 MOST_ZONES = 100_000
+_FEWEST_TICKS = 100
 _PAIRS_SEARCHED_WHOLE = 6000**2
 """Beyond this, one exact move is so slow that the default search does better in districts."""
 _PAIRS_IN_MEMORY = 15_000**2
@@ -40,13 +42,15 @@ def search(
 ) -> Solution:
     """Search from a valid warm start, or else from today. Ctrl-C returns the best so far."""
     check_size(problem.graph, settings.method)
+    _warn_of_rounding(problem.graph, reporter)
     if settings.scheduler is not None and settings.method != "tabu":
         reporter.warn(f"--method {settings.method} runs on this machine: --scheduler is not used.")
     if settings.method != "exact":
         _compile(settings, reporter)
     reporter.stage("Searching")
     watch = Watch(settings.time_limit_s, reporter)
-    with watch.catching_interrupts():
+    reporter.has_searched = True
+    with catching_interrupts(reporter):
         return _run(problem, settings, watch, start)
 
 
@@ -69,6 +73,16 @@ def _run(
             "district by district. The result is still measured on all trips."
         )
         return search_districts(problem, settings, watch, pool, start)
+
+
+def _warn_of_rounding(graph: Graph, reporter: Reporter) -> None:
+    costs = graph.cost[graph.cost > 0]
+    if len(costs) and np.median(costs) * ticks_per_unit(graph) < _FEWEST_TICKS:
+        reporter.warn(
+            f"The largest cost, {costs.max():g}, is so far above the typical {np.median(costs):g} "
+            "that the search must round the others, and may miss savings. If it stands for a "
+            "closed street, leave that street out."
+        )
 
 
 def _pool(settings: SearchSettings, watch: Watch) -> Pool:

@@ -18,9 +18,17 @@ class Watch:
         self.time_limit_s = time_limit_s
         self.reporter = reporter or Reporter()
         self.history: list[Step] = []
-        self.interrupted = False
         self._timed_out = False
         self._started = time.perf_counter()
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether Ctrl-C was pressed."""
+        return self.reporter.interrupted
+
+    @interrupted.setter
+    def interrupted(self, value: bool) -> None:
+        self.reporter.interrupted = value
 
     @property
     def seconds(self) -> float:
@@ -56,20 +64,24 @@ class Watch:
         early = "interrupt" if self.interrupted else "time_limit" if self._timed_out else "budget"
         return Solution(states, iterations, evaluations, self.seconds, self.history, early)
 
-    @contextmanager
-    def catching_interrupts(self) -> Iterator[None]:
-        """Make the first Ctrl-C end the search in good order. A second one is raised as usual."""
-        if threading.current_thread() is not threading.main_thread():
-            yield
-            return
 
-        def interrupt(*_: object) -> None:
-            if self.interrupted:
-                raise KeyboardInterrupt
-            self.interrupted = True
+@contextmanager
+def catching_interrupts(reporter: Reporter) -> Iterator[None]:
+    """Once a search has begun, make the first Ctrl-C end the searching and let the rest finish.
 
-        previous = signal.signal(signal.SIGINT, interrupt)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, previous)
+    Any other Ctrl-C is raised as usual.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def interrupt(*_: object) -> None:
+        if reporter.interrupted or not reporter.has_searched:
+            raise KeyboardInterrupt
+        reporter.interrupted = True
+
+    previous = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)

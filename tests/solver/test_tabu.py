@@ -17,6 +17,7 @@ from osmtabu._solver.tabu.ledger import added_by, built, open_ledger
 from osmtabu._solver.tabu.recombination import improve
 from osmtabu._solver.tabu.walk import Walker
 from osmtabu._solver.traps import build_guard, trapped_headings
+from osmtabu._solver.watch import catching_interrupts
 from tests.solver.graphs import (
     awkward_problem,
     grid_problem,
@@ -125,6 +126,26 @@ def test_ctrl_c_returns_the_best_plan_so_far():
     found = tabu(problem, reporter=Impatient(), iterations=10**9)
     assert found.stopped_by == "interrupt"
     assert plain_objective(problem, found.states) < plain_objective(problem, problem.today)
+
+
+def test_a_cost_that_dwarfs_the_others_is_warned_of():
+    ring, reporter = [(0, 1), (1, 2), (2, 3), (3, 0)], Reporter()
+    tabu(street_problem(ring, [1, 1, 1, 1], [1, 1, 1, 1]), reporter=reporter, iterations=1)
+    assert not reporter.warnings
+    tabu(street_problem(ring, [1, 1, 1, 1e9], [1, 1, 1, 1]), reporter=reporter, iterations=1)
+    assert "1e+09" in reporter.warnings[0]
+
+
+def test_only_the_first_ctrl_c_after_a_search_has_begun_is_held_back():
+    reporter = Reporter()
+    with catching_interrupts(reporter):
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        tabu(grid_problem(3), reporter=reporter, iterations=1)
+        signal.raise_signal(signal.SIGINT)
+        assert reporter.interrupted
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
 
 
 def test_a_time_limit_ends_the_search_and_says_so():

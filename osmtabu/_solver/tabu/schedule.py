@@ -14,12 +14,12 @@ from osmtabu._solver.tabu.walk import Effort, Walker
 
 _WORK_PER_SECOND = 6e6
 """Roughly what one core does. In a timed search it decides how many walks, not how long."""
-_MOST_DEFAULT_WORK = 6e8
+_MOST_DEFAULT_WORK = 4.5e8
 _DEFAULT_FULL_WALKS = 100
 _FULL_WALKS_FOR_POPULATION = 48
 _POPULATION = 8
 _MOST_RUNGS = 14
-_PASSES_PER_WALK = 150
+_PASSES_PER_WALK = 100
 """A shorter walk spends too much on starting and on being recombined."""
 _SHARE_FROM_SCRATCH = 0.25
 
