@@ -1,6 +1,8 @@
 """The steps from a source to an outcome."""
 
 import shutil
+from collections.abc import Mapping
+from typing import Any
 
 from osmtabu._checks import suggestion
 from osmtabu._demand.build import Demand, build_demand
@@ -22,6 +24,7 @@ from osmtabu._run.options import as_path
 from osmtabu._run.record import run_record
 from osmtabu._run.settings import RunSettings
 from osmtabu._solver.methods import check_size
+from osmtabu._solver.watch import catching_interrupts
 from osmtabu._sources.load import load_map
 
 _BYTES_PER_PAIR = 3.5
@@ -34,6 +37,18 @@ def run(settings: RunSettings, reporter: Reporter, folder: ResultFolder | None) 
     _check_before_download(settings)
     record = run_record(settings) | {"files": [*file_names(settings), SUMMARY]}
     study, demand = _build_study(settings, reporter, folder)
+    with catching_interrupts(reporter):
+        return _finish(settings, study, demand, record, reporter, folder)
+
+
+def _finish(
+    settings: RunSettings,
+    study: Study,
+    demand: Demand,
+    record: Mapping[str, Any],
+    reporter: Reporter,
+    folder: ResultFolder | None,
+) -> Result:
     if settings.command == "plan":
         programme = design(study, settings.rules, settings.search, reporter)
         outcome = assess(study, programme, demand, record, reporter)
