@@ -85,7 +85,7 @@ class Ranker:
 
     def _groups(self, changes: Iterable[int], sizes: Sequence[int]) -> list[tuple[int, ...]]:
         """Join each change to its nearest neighbours; for a pair, to each of the nearest few."""
-        groups = []
+        groups: list[tuple[int, ...]] = []
         for change, size in product(changes, sizes):
             near = self._neighbours(change)
             if size == 2:

@@ -70,7 +70,13 @@ class Population:
         """Take in a generation's results, one for each member."""
         for member, found in zip(self._members, results, strict=True):
             donor = self._any_member().plan
-            plan = merge(self._walker, [member.plan, found.best], donor.states, also_turned=True)
+            plan = merge(
+                self._walker,
+                [member.plan, found.best],
+                donor.states,
+                also_turned=True,
+                rng=self._rng,
+            )
             improved = plan.priced < member.plan.priced * (1 - 1e-10)
             member.plan, member.is_new = plan, False
             member.failures = 0 if improved else member.failures + 1

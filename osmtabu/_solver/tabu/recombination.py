@@ -4,9 +4,10 @@ Where two plans differ in two separate places, each place can be judged by itsel
 each got a different part of town right give a plan better than both.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from numpy.random import Generator
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
@@ -16,22 +17,38 @@ from osmtabu._solver.tabu.ledger import added_by, built, excess
 from osmtabu._solver.tabu.walk import Plan, Walker
 from osmtabu._solver.traps import count_traps
 
+_PATCHES = 40
+_SMALLEST_CUT = 6
 
-def merge(walker: Walker, plans: Sequence[Plan], *others: States, also_turned: bool) -> Plan:
+
+def merge(
+    walker: Walker,
+    plans: Sequence[Plan],
+    *others: States,
+    also_turned: bool,
+    rng: Generator | None = None,
+) -> Plan:
     """Return the best of some plans, with the parts of the rest and of others that improve it."""
     best, *rest = sorted(plans, key=lambda plan: plan.priced)
     donors = [*(plan.states for plan in rest), *others]
     if also_turned:
         donors += [_turned(walker, donor) for donor in donors]
-    return improve(walker, best.states, donors) if donors else best
+    return improve(walker, best.states, donors, rng) if donors else best
 
 
-def improve(walker: Walker, states: States, donors: Iterable[States]) -> Plan:
-    """Return a plan with each part of the donors that improves it."""
+def improve(
+    walker: Walker, states: States, donors: Iterable[States], rng: Generator | None = None
+) -> Plan:
+    """Return a plan with each part of the donors that improves it.
+
+    With ``rng`` it also tries random patches of the larger parts, which suits a small network.
+    """
     evaluator = walker.evaluator
     evaluator.reset(states)
     for donor in donors:
         parts = _separate_parts(walker, evaluator.states, donor)
+        if rng is not None:
+            parts += [patch for part in parts for patch in _patches(walker, part, rng)]
         deltas = evaluator.score(parts) + [_price(walker, move) for move in parts]
         for move in (parts[at] for at in np.argsort(deltas, kind="stable") if deltas[at] < 0):
             if _cost(walker, move) < 0:
@@ -63,6 +80,15 @@ def _cost(walker: Walker, move: Ints) -> float:
 
 def _price(walker: Walker, move: Ints) -> float:
     return walker.ledger.price * added_by(walker.ledger, walker.evaluator.states, move)[0]
+
+
+def _patches(walker: Walker, move: Ints, rng: Generator) -> Iterator[Ints]:
+    """Yield pieces of a move, of any size, each made of the streets nearest to one of them."""
+    points = walker.positions[move // 3]
+    for _ in range(min(len(move), _PATCHES) if len(move) >= _SMALLEST_CUT else 0):
+        distance = ((points - points[rng.integers(len(move))]) ** 2).sum(axis=1)
+        size = 1 + int(2 * (len(move) / 2) ** rng.random())
+        yield move[np.argsort(distance, kind="stable")[:size]]
 
 
 def _separate_parts(walker: Walker, states: States, donor: States) -> list[Ints]:

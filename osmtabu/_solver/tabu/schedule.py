@@ -15,8 +15,8 @@ from osmtabu._solver.tabu.walk import Effort, Walker
 _WORK_PER_SECOND = 6e6
 """Roughly what one core does. In a timed search it decides how many walks, not how long."""
 _MOST_DEFAULT_WORK = 4.5e8
-_DEFAULT_FULL_WALKS = 100
-_FULL_WALKS_FOR_POPULATION = 48
+_DEFAULT_FULL_WALKS = 240
+_FULL_WALKS_FOR_POPULATION = 96
 _POPULATION = 8
 _MOST_RUNGS = 14
 _PASSES_PER_WALK = 100
@@ -53,7 +53,7 @@ class Schedule:
     ) -> None:
         self._budget, self._cores, self._warmth, self._finest = budget, cores, warmth, walker.finest
         # Beyond this, a longer walk does less good than another walk.
-        self._full_walk = 70 * max(walker.free_streets, 10) * (walker.pass_work / 8 + 60)
+        self._full_walk = 25 * max(walker.free_streets, 10) * (walker.pass_work / 8 + 60)
         work = self._work = min(
             budget.work,
             budget.iterations * walker.candidates * (walker.pass_work / 40 + 100),

@@ -2,14 +2,16 @@
 
 import time
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from osmtabu._arrays import Floats, States
+from osmtabu._solver.clusters import embed
 from osmtabu._solver.evaluator import Evaluator
 from osmtabu._solver.pool import Control
-from osmtabu._solver.problem import Problem, Step
+from osmtabu._solver.problem import FIXED, Problem, Step
 from osmtabu._solver.tabu.hunch import Hunch, new_hunch
 from osmtabu._solver.tabu.iteration import TALLY, Memory, Setting, iterate
 from osmtabu._solver.tabu.ledger import built, open_ledger
@@ -102,6 +104,15 @@ class Walker:
         used = traffic.gain[traffic.gain > 0]
         light = max(float(np.median(used)) if len(used) else self._scale, self.ledger.price)
         self.finest = min(0.03 * light / self._scale, 0.02)
+
+    @cached_property
+    def positions(self) -> Floats:
+        """Coordinates for each street (see ``embed``): the middle of one of its arcs."""
+        graph = self.evaluator.graph
+        points, arcs = embed(graph), graph.heading != FIXED
+        positions = np.zeros((len(self.problem.today), points.shape[1]))
+        positions[graph.heading[arcs] >> 1] = (points[graph.tail] + points[graph.head])[arcs] / 2
+        return positions
 
     def go_to(self, states: States) -> Plan:
         """Put the evaluator at some states, and return them with their score."""
