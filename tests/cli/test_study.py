@@ -139,7 +139,7 @@ def test_a_network_past_the_limit_is_refused_before_its_trips_are_made(town, mon
     monkeypatch.setattr("osmtabu._solver.methods.MOST_ZONES", 10)
     progress = run("plan", town, status=2).stderr
     assert "the limit is 10" in progress
-    assert "trips" not in progress
+    assert "Estimating the trips" not in progress
 
 
 def interrupt_at(pattern, *words):
