@@ -142,7 +142,14 @@ class Walker:
                 break
             iterations = min(spent.iterations + effort.iterations / _SLICES, effort.iterations)
             setting = self._setting(task, done, hunch)
-            iterate(self.evaluator.core, setting, memory, rng, spent.work + slice_work, iterations)
+            iterate(
+                self.evaluator.core,
+                setting,
+                memory,
+                rng,
+                spent.work + slice_work,
+                float(iterations),
+            )
             objectives = float(tally["objective"]), float(tally["best_objective"])
             history.append(Step(int(tally["iterations"]), time.perf_counter() - began, *objectives))
         best = Plan(memory.best, float(tally["best_objective"]), float(tally["best_priced"]))
