@@ -1,7 +1,10 @@
 """How the solver's kernels are compiled and cached."""
 
 import hashlib
+import re
+import sys
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -16,19 +19,21 @@ int64: Callable[[Any], int] = cast(Any, np.int64)
 uint32: Callable[[Any], int] = cast(Any, np.uint32)
 boolean: Callable[[Any], bool] = cast(Any, np.bool_)
 
-
-def _fingerprint() -> str:
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+_IMPORT = re.compile(rb"^from (osmtabu\.[\w.]+) import", re.MULTILINE)
 
 
-_FINGERPRINT = _fingerprint()
+@cache
+def _fingerprint(module: str) -> str:
+    """Hash a module's source, and that of the package's modules that it imports, however deep."""
+    source = Path(sys.modules[module].__file__ or "").read_bytes()
+    imported = "".join(_fingerprint(name.decode()) for name in _IMPORT.findall(source))
+    return hashlib.sha256(source + imported.encode()).hexdigest()[:12]
 
 
 def _compile(function: _Function, **options: Any) -> _Function:
     # Numba dates a cached function by its own file alone, so it would go on using stale code from
     # the files that it calls. The name of the cache entry therefore depends on all of them.
-    function.__qualname__ += f"_{_FINGERPRINT}"
+    function.__qualname__ += f"_{_fingerprint(function.__module__)}"
     return cast(_Function, numba.njit(nogil=True, error_model="numpy", **options)(function))
 
 
