@@ -11,10 +11,7 @@ import numpy as np
 from osmtabu._arrays import Floats, Ints
 from osmtabu._solver.arcs import Arcs
 from osmtabu._solver.jit import inlined
-from osmtabu._solver.lanes import (
-    empty_table,
-    prefetch,
-)
+from osmtabu._solver.lanes import empty_table, prefetch
 
 
 class Block(NamedTuple):

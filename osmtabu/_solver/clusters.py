@@ -1,5 +1,7 @@
 """Group nodes that lie close together, with no coordinates to go by."""
 
+import math
+
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
@@ -23,6 +25,11 @@ def embed(graph: Graph) -> Floats:
         reached = np.isfinite(distance)
         columns.append(np.where(reached, distance, 2 * distance[reached].max()))
     return np.column_stack(columns)
+
+
+def even_size(count: int, most: int) -> int:
+    """Return the size of as few groups of at most ``most`` as hold ``count``, made nearly equal."""
+    return max(1, math.ceil(count / max(1, math.ceil(count / most))))
 
 
 def split(points: Floats, size: int, rng: np.random.Generator | None = None) -> list[Ints]:

@@ -6,11 +6,12 @@ import numba
 import numpy as np
 
 from osmtabu._arrays import Bools, Floats, Ints, States
-from osmtabu._solver.arcs import pack, ticks_per_unit, ticks_under
+from osmtabu._solver.arcs import Arcs, pack, ticks_per_unit, ticks_under
 from osmtabu._solver.block import Block, Scratch, new_block, new_scratch, set_costs
-from osmtabu._solver.clusters import embed, split
+from osmtabu._solver.bypass import bypass
+from osmtabu._solver.clusters import embed, even_size, split
 from osmtabu._solver.folding import fold
-from osmtabu._solver.jit import kernel
+from osmtabu._solver.jit import compiled, kernel
 from osmtabu._solver.lanes import LANES
 from osmtabu._solver.moves import batch
 from osmtabu._solver.problem import Problem
@@ -31,29 +32,34 @@ class Evaluator:
         The same under today's states.
     graph
         The folded graph whose arcs and nodes ``core`` numbers.
+    blocks
+        The blocks of ``core``, one by one.
     """
 
     def __init__(self, problem: Problem, states: States | None = None, workers: int = 1) -> None:
         self.problem = problem
         self.today, destinations, origins = _survey(problem, workers)
         folded = fold(problem, destinations, origins)
-        self.graph = folded.graph
+        self.graph = bypass(folded.graph)
         scale = ticks_per_unit(problem.graph)
         starts = np.unique(self.graph.origin_node[destinations > 0])
-        self._origins = [starts[group] for group in split(embed(self.graph)[starts], LANES)]
+        groups = split(embed(self.graph)[starts], even_size(len(starts), LANES))
+        self._origins = [starts[group] for group in groups]
         arcs = pack(self.graph, problem.alpha, scale, len(problem.today))
         blocks = new_block(arcs, len(self._origins), limited=problem.rules.capped)
         # Threads pay only when each has several blocks to take.
         threads = max(1, min(workers, numba.get_num_threads(), len(self._origins) // 4))
         scratch = new_scratch(arcs, threads)
         self.core = Core(arcs, blocks, scratch, problem.today.copy(), folded.pinned, 1 / scale)
+        self.blocks = [Block(*tables) for tables in zip(*blocks, strict=True)]
+        self._first_scratch = Scratch(*(table[0] for table in scratch))
         seats = self._seats()
         self._load_trips(seats, workers)
         self._today_folded = self._solve()
-        for index in range(len(self._origins)):
+        for index, block in enumerate(self.blocks):
             zones = np.flatnonzero(seats // LANES == index)
             lanes = seats[zones] % LANES
-            impose_rules(self.block(index), zones, lanes, self.graph, problem.rules, scale)
+            impose_rules(block, zones, lanes, self.graph, problem.rules, scale)
         self.objective = self.today
         if states is not None:
             self.reset(states)
@@ -63,21 +69,13 @@ class Evaluator:
         """The current states. They change in place: copy them to keep them."""
         return self.core.states
 
-    def block(self, index: int) -> Block:
-        """Return one block of origins."""
-        return Block(*(table[index] for table in self.core.blocks))
-
-    def first_scratch(self) -> Scratch:
-        """Return the working memory of the first thread."""
-        return Scratch(*(table[0] for table in self.core.scratch))
-
     def score(self, moves: Sequence[Ints]) -> Floats:
         """Return the change that each move alone would make, infinite where it is not valid."""
         return score_batch(self.core, *batch(moves))
 
     def apply(self, move: Ints) -> float:
         """Make a move, and return the change in the objective."""
-        delta = make_move(self.core, np.ascontiguousarray(move, np.int32))[0]
+        delta = make_move(self.core, np.ascontiguousarray(move, np.int32)).change
         self.objective += delta
         return delta
 
@@ -90,13 +88,8 @@ class Evaluator:
         """Solve every block from nothing, and return the objective of the folded graph."""
         arcs, total = self.core.arcs, 0.0
         set_costs(arcs, self.core.scratch, ticks_under(arcs, self.states))
-        scratch = self.first_scratch()
-        for index, nodes in enumerate(self._origins):
-            block = self.block(index)
-            start_block(arcs, block, scratch, nodes)
-            solve_block(arcs, block, scratch)
-            mark_routes(arcs, block, scratch)
-            total += total_cost(block)
+        for block, nodes in zip(self.blocks, self._origins, strict=True):
+            total += _solve_anew(arcs, block, self._first_scratch, nodes)
         return total * self.core.unit
 
     def _seats(self) -> Ints:
@@ -133,6 +126,14 @@ def _survey(problem: Problem, workers: int) -> tuple[float, Ints, Ints]:
         destinations[zones] = needed.sum(axis=0)
         origins += needed.sum(axis=1)
     return total, destinations, origins
+
+
+@compiled
+def _solve_anew(arcs: Arcs, block: Block, scratch: Scratch, origins: Ints) -> float:
+    start_block(arcs, block, scratch, origins)
+    solve_block(arcs, block, scratch)
+    mark_routes(arcs, block, scratch)
+    return total_cost(block)
 
 
 @kernel

@@ -49,7 +49,7 @@ def empty_table(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
 
 
 def _operation(returns: Any) -> Callable[[Callable[..., Any]], Any]:
-    """Make an intrinsic of a function from an IR builder and up to three values to the result.
+    """Make an intrinsic of a function from an IR builder and up to four values to the result.
 
     Arrays arrive as pointers to their data, and integers as 64 bits.
     """
@@ -71,6 +71,7 @@ def _operation(returns: Any) -> Callable[[Callable[..., Any]], Any]:
             lambda _, a: (returns(a), generate),
             lambda _, a, b: (returns(a, b), generate),
             lambda _, a, b, c: (returns(a, b, c), generate),
+            lambda _, a, b, c, d: (returns(a, b, c, d), generate),
         )
         return intrinsic(by_arity[emit.__code__.co_argcount - 2])
 
@@ -102,6 +103,16 @@ def _splat(builder: Any, value: Any) -> Any:
 
 def _mask(builder: Any, truths: Any) -> Any:
     return builder.zext(builder.bitcast(truths, _MASK), ir.IntType(64))
+
+
+def _blend(builder: Any, mask: Any, chosen: Any, others: Any) -> Any:
+    truths = builder.bitcast(builder.trunc(mask, _MASK), ir.VectorType(ir.IntType(1), LANES))
+    return builder.select(truths, chosen, others)
+
+
+def _masked_floats(builder: Any, table: Any, row: Any, mask: Any) -> Any:
+    values = builder.load(_row(builder, table, row, ir.FloatType()), align=4)
+    return _blend(builder, mask, values, values.type(None))
 
 
 @_operation(_lanes)
@@ -185,8 +196,7 @@ def prefetch(builder: Any, table: Any, row: Any) -> None:
 @_operation(_lanes)
 def blend(builder: Any, mask: Any, chosen: Any, others: Any) -> Any:
     """Take the masked lanes from one vector and the rest from another."""
-    truths = builder.bitcast(builder.trunc(mask, _MASK), ir.VectorType(ir.IntType(1), LANES))
-    return builder.select(truths, chosen, others)
+    return _blend(builder, mask, chosen, others)
 
 
 @_operation(types.int64)
@@ -202,6 +212,21 @@ def weigh(builder: Any, vector: Any, table: Any, row: Any) -> Any:
     weights = builder.load(_row(builder, table, row, ir.FloatType()), align=4)
     terms = builder.fmul(builder.fpext(weights, _DOUBLES), builder.sitofp(vector, _DOUBLES))
     return builder.extract_element(_fold(builder, terms, builder.fadd, 1), _INT(0))
+
+
+@_operation(types.float64)
+def sum_lanes(builder: Any, table: Any, row: Any, mask: Any) -> Any:
+    """Return the sum of the masked lanes of a row of a float32 table, in double precision."""
+    terms = builder.fpext(_masked_floats(builder, table, row, mask), _DOUBLES)
+    return builder.extract_element(_fold(builder, terms, builder.fadd, 1), _INT(0))
+
+
+@_operation(types.none)
+def add_lanes(builder: Any, table: Any, row: Any, mask: Any, target: Any) -> None:
+    """Add the masked lanes of one row of a float32 table to another row."""
+    place = _row(builder, table, target, ir.FloatType())
+    values = builder.fadd(builder.load(place, align=4), _masked_floats(builder, table, row, mask))
+    builder.store(values, place, align=4)
 
 
 @_operation(types.int64)

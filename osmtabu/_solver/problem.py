@@ -138,6 +138,10 @@ class Step(NamedTuple):
     objective: float
     best: float
 
+    def after(self, iterations: int, seconds: float) -> "Step":
+        """Return this step as part of a search that had already gone on for so long."""
+        return Step(iterations + self.iteration, seconds + self.seconds, self.objective, self.best)
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -157,10 +161,7 @@ class Solution:
 
     def followed_by(self, later: "Solution") -> "Solution":
         """Return a later search's solution, with the work and the history of both."""
-        steps = [
-            Step(self.iterations + iteration, self.seconds + seconds, *objectives)
-            for iteration, seconds, *objectives in later.history
-        ]
+        steps = [step.after(self.iterations, self.seconds) for step in later.history]
         return replace(
             later,
             iterations=self.iterations + later.iterations,

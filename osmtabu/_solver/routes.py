@@ -8,7 +8,7 @@ from osmtabu._arrays import Floats, Ints
 from osmtabu._solver.arcs import Arcs
 from osmtabu._solver.block import Block
 from osmtabu._solver.jit import compiled, int64, kernel
-from osmtabu._solver.lanes import LANES, flags, lowest_bit
+from osmtabu._solver.lanes import LANES, add_lanes, flags, lowest_bit, sum_lanes
 
 
 class Routes(NamedTuple):
@@ -60,10 +60,5 @@ def load_routes(arcs: Arcs, routes: Routes, through: Floats, arc_trips: Floats) 
     """
     for step in range(len(routes.arc) - 1, -1, -1):
         arc, lanes = routes.arc[step], routes.lanes[step]
-        tail, head = arcs.tail[arc], arcs.head[arc]
-        total = 0.0
-        for lane in range(LANES):
-            trips = through[head, lane] * np.float32(lanes >> lane & 1)
-            through[tail, lane] += trips
-            total += trips
-        arc_trips[arc] += total
+        arc_trips[arc] += sum_lanes(through, arcs.head[arc], lanes)
+        add_lanes(through, arcs.head[arc], lanes, arcs.tail[arc])

@@ -12,9 +12,9 @@ from numba import prange
 from osmtabu._arrays import Bools, Floats, Ints, States
 from osmtabu._solver.arcs import Arcs
 from osmtabu._solver.block import Block, Scratch, warm_up
-from osmtabu._solver.jit import boolean, compiled, inlined, int64, kernel, threaded
+from osmtabu._solver.jit import boolean, compiled, inlined, int64, internal, kernel, threaded
 from osmtabu._solver.lanes import take_ticket
-from osmtabu._solver.update import cost_street, try_move
+from osmtabu._solver.update import Effect, set_states, try_move
 
 _MOVES_WORTH_WARMING = 16
 
@@ -33,38 +33,50 @@ class Core(NamedTuple):
 
 
 class Scores(NamedTuple):
-    """What a batch of moves does in some blocks."""
+    """What a batch of moves does, as ``[block, move]``, and which of them are valid.
+
+    The blocks are kept apart so that sums do not depend on which thread took which. The figures of
+    a move that is not valid are incomplete.
+    """
 
     change: Floats
-    """``[block, move]``, in ticks times trips. Incomplete for a move that is not valid."""
+    """In ticks times trips."""
     touched: Ints
-    """``[block, move]``: the nodes touched, a measure of work that no clock disturbs."""
+    """The nodes touched, a measure of work that no clock disturbs."""
     valid: Bools
 
 
-@compiled
-def score_blocks(core: Core, offsets: Ints, codes: Ints, chosen: Ints, keep: bool) -> Scores:
-    """Try each move by itself on the chosen blocks.
-
-    Each block takes the whole batch while it is in cache. The results are kept apart by block, so
-    that their sums do not depend on which thread took which.
-    """
-    shape = (len(chosen), len(offsets) - 1)
-    scores = Scores(np.zeros(shape), np.zeros(shape, np.int32), np.ones(shape[1], np.bool_))
+@internal
+def new_scores(core: Core, offsets: Ints, codes: Ints) -> Scores:
+    """Return the scores of a batch that no block has tried yet."""
+    shape = (len(core.blocks.order), len(offsets) - 1)
+    valid = np.empty(shape[1], np.bool_)
     for move in range(shape[1]):
-        scores.valid[move] = _allowed(core, codes[offsets[move] : offsets[move + 1]])
-    job = _Job(offsets, codes, chosen, core.states, np.zeros(8, np.int64))
+        valid[move] = _allowed(core, codes[offsets[move] : offsets[move + 1]])
+    return Scores(np.zeros(shape), np.zeros(shape, np.int32), valid)
+
+
+@compiled
+def score_blocks(
+    core: Core, offsets: Ints, codes: Ints, wanted: Bools, scores: Scores, keep: bool
+) -> None:
+    """Try each move by itself on the blocks ``wanted`` for it, as ``[block, move]``.
+
+    Each block takes all its moves while it is in cache.
+    """
+    job = _Job(offsets, codes, wanted, core.states, np.zeros(8, np.int64))
     if len(core.scratch.waiting) == 1:
         _work(core.arcs, core.blocks, core.scratch, int64(0), job, scores, keep)
     else:
         _work_together(core.arcs, core.blocks, core.scratch, job, scores, keep)
-    return scores
 
 
 @compiled
 def score_batch(core: Core, offsets: Ints, codes: Ints) -> Floats:
     """Return each move's exact change in the objective, infinite if it is not valid."""
-    scores = score_blocks(core, offsets, codes, every_block(core), boolean(False))
+    scores = new_scores(core, offsets, codes)
+    everywhere = np.ones(scores.change.shape, np.bool_)
+    score_blocks(core, offsets, codes, everywhere, scores, boolean(False))
     deltas = np.full(len(scores.valid), np.inf)
     for move in range(len(deltas)):
         if scores.valid[move]:
@@ -80,36 +92,28 @@ def score_move(core: Core, move: Ints) -> float:
     total, scratch = 0.0, _scratch_at(core.scratch, 0)
     for index in range(len(core.blocks.order)):
         block = _block_at(core.blocks, index)
-        change, valid, _ = try_move(core.arcs, block, scratch, move, core.states, boolean(False))
-        if not valid:
+        effect = try_move(core.arcs, block, scratch, move, core.states, boolean(False))
+        if not effect.valid:
             return np.inf
-        total += change
+        total += effect.change
     return total * core.unit
 
 
 @compiled
-def make_move(core: Core, move: Ints) -> tuple[float, bool, int]:
-    """Make a move, valid or not, that changes no pinned street.
-
-    Return the change in the objective, whether the move was valid, and the nodes touched.
-    """
+def make_move(core: Core, move: Ints) -> Effect:
+    """Make a move, valid or not, that changes no pinned street. The result is in units of cost."""
     offsets = np.zeros(2, np.int64)
     offsets[1] = len(move)
-    scores = score_blocks(core, offsets, move, every_block(core), boolean(True))
-    _set_states(core, move)
-    return scores.change.sum() * core.unit, scores.valid[0], scores.touched.sum()
-
-
-@compiled
-def every_block(core: Core) -> Ints:
-    """Return the numbers of all the blocks."""
-    return np.arange(len(core.blocks.order))
+    scores = new_scores(core, offsets, move)
+    score_blocks(core, offsets, move, np.ones(scores.change.shape, np.bool_), scores, boolean(True))
+    _set_states_of_all_threads(core, move)
+    return Effect(scores.change.sum() * core.unit, scores.valid[0], scores.touched.sum())
 
 
 class _Job(NamedTuple):
     offsets: Ints
     codes: Ints
-    chosen: Ints
+    wanted: Bools
     states: States
     next_block: Ints
 
@@ -130,26 +134,24 @@ def _work(
     scratch = _scratch_at(scratches, thread)
     while True:
         index = take_ticket(job.next_block)
-        if index >= len(job.chosen):
+        if index >= len(job.wanted):
             return
-        block = _block_at(blocks, job.chosen[index])
-        if len(out.valid) >= _MOVES_WORTH_WARMING:
+        block, wanted = _block_at(blocks, index), job.wanted[index]
+        if wanted.sum() >= _MOVES_WORTH_WARMING:
             warm_up(block)
-        for move in range(len(out.valid)):
-            if out.valid[move] or keep:
+        for move in range(len(wanted)):
+            if wanted[move] and (out.valid[move] or keep):
                 codes = job.codes[job.offsets[move] : job.offsets[move + 1]]
-                change, valid, touched = try_move(arcs, block, scratch, codes, job.states, keep)
-                out.change[index, move], out.touched[index, move] = change, touched
-                if not valid:
+                effect = try_move(arcs, block, scratch, codes, job.states, keep)
+                out.change[index, move], out.touched[index, move] = effect.change, effect.touched
+                if not effect.valid:
                     out.valid[move] = False
 
 
 @kernel
-def _set_states(core: Core, move: Ints) -> None:
-    for code in move:
-        core.states[code // 3] = code % 3
-        for thread in range(len(core.scratch.waiting)):
-            cost_street(core.arcs, _scratch_at(core.scratch, thread), code // 3, code % 3)
+def _set_states_of_all_threads(core: Core, move: Ints) -> None:
+    for thread in range(len(core.scratch.waiting)):
+        set_states(core.arcs, _scratch_at(core.scratch, thread), move, core.states)
 
 
 @inlined

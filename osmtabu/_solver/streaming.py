@@ -8,11 +8,11 @@ import numpy as np
 from osmtabu._arrays import Bools, Floats, Ints, States
 from osmtabu._solver.arcs import Arcs, ticks_under
 from osmtabu._solver.block import Block, Scratch
-from osmtabu._solver.jit import compiled, kernel
+from osmtabu._solver.jit import compiled
 from osmtabu._solver.moves import batch
 from osmtabu._solver.problem import Problem
 from osmtabu._solver.sweep import Router, Sweep, impose_rules
-from osmtabu._solver.update import cost_street, mark_routes, try_move
+from osmtabu._solver.update import mark_routes, set_states, try_move
 
 
 class Effects(NamedTuple):
@@ -73,14 +73,8 @@ def _take_moves(
     change, valid = np.zeros(len(offsets) - 1), np.zeros(len(offsets) - 1, np.bool_)
     for index in range(len(change)):
         move = codes[offsets[index] : offsets[index + 1]]
-        change[index], valid[index], _ = try_move(arcs, block, scratch, move, states, index < made)
+        effect = try_move(arcs, block, scratch, move, states, index < made)
+        change[index], valid[index] = effect.change, effect.valid
         if index < made:
-            _set_states(arcs, scratch, move, states)
+            set_states(arcs, scratch, move, states)
     return change, valid
-
-
-@kernel
-def _set_states(arcs: Arcs, scratch: Scratch, move: Ints, states: Ints) -> None:
-    for code in move:
-        states[code // 3] = code % 3
-        cost_street(arcs, scratch, code // 3, code % 3)

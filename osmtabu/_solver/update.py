@@ -4,6 +4,8 @@ First the distances whose routes used an arc that gets worse are forgotten. Then
 from those nodes and from the heads of the arcs that get better.
 """
 
+from typing import NamedTuple
+
 from osmtabu._arrays import Ints
 from osmtabu._solver.arcs import FAN, Arcs
 from osmtabu._solver.block import Block, Scratch
@@ -26,6 +28,15 @@ from osmtabu._solver.lanes import (
 from osmtabu._solver.relaxation import enqueue, settle
 
 
+class Effect(NamedTuple):
+    """What a move does in one block."""
+
+    change: float
+    """In ticks times trips."""
+    valid: bool
+    touched: int
+
+
 @kernel
 def mark_routes(arcs: Arcs, block: Block, scratch: Scratch) -> None:
     """Find the tight arcs of a solved block, which moves and flows both follow."""
@@ -36,8 +47,8 @@ def mark_routes(arcs: Arcs, block: Block, scratch: Scratch) -> None:
 @kernel
 def try_move(
     arcs: Arcs, block: Block, scratch: Scratch, move: Ints, states: Ints, keep: bool
-) -> tuple[float, bool, int]:
-    """Return a move's change in ticks times trips, whether it is valid, and the nodes it touched.
+) -> Effect:
+    """Score a move.
 
     The costs in ``scratch`` are those of ``states`` before and after. With ``keep`` the block
     becomes that after the move.
@@ -50,8 +61,15 @@ def try_move(
         _mark_changed(arcs, block, scratch, move, count)
     for code in move:
         cost_street(arcs, scratch, code // 3, states[code // 3])
-    change, valid = _tally(block, scratch, count, keep)
-    return change, valid, count
+    return _tally(block, scratch, count, keep)
+
+
+@kernel
+def set_states(arcs: Arcs, scratch: Scratch, move: Ints, states: Ints) -> None:
+    """Bring the states and the costs into line with a move that the blocks have kept."""
+    for code in move:
+        states[code // 3] = code % 3
+        cost_street(arcs, scratch, code // 3, code % 3)
 
 
 @inlined
@@ -150,7 +168,7 @@ def _spread_doubt(arcs: Arcs, block: Block, scratch: Scratch, end: int) -> int:
 
 
 @inlined
-def _tally(block: Block, scratch: Scratch, count: int, keep: bool) -> tuple[float, bool]:
+def _tally(block: Block, scratch: Scratch, count: int, keep: bool) -> Effect:
     """Sum the change over the touched nodes, check the rules, and keep or undo it."""
     change, broken = 0.0, 0
     for index, node in enumerate(scratch.touched[:count]):
@@ -163,4 +181,4 @@ def _tally(block: Block, scratch: Scratch, count: int, keep: bool) -> tuple[floa
         if not keep:
             store(block.distance, node, before)
         scratch.is_touched[node] = 0
-    return change, broken == 0
+    return Effect(change, broken == 0, count)

@@ -11,7 +11,7 @@ from osmtabu._solver.pool import Control, Pool
 from osmtabu._solver.problem import FIXED, Graph, MatrixTrips, Problem
 from osmtabu._solver.tabu.ledger import built, open_ledger
 from osmtabu._solver.tabu.schedule import Schedule
-from osmtabu._solver.tabu.search import Outcome, Walkers, evolve
+from osmtabu._solver.tabu.search import Searched, Walkers, evolve
 from osmtabu._solver.tabu.walk import Effort
 from osmtabu._solver.traps import guard_part
 from osmtabu._solver.watch import Watch
@@ -27,13 +27,13 @@ class District:
 
     def search(
         self, seed: tuple[int, ...], budget: Effort, warmth: float, control: Control
-    ) -> Outcome:
+    ) -> Searched:
         """Search from the states in which the district was cut out. The objective is the change."""
         if control.stopped() or self.problem.locked.all():
-            return Outcome(self.problem.today, 0.0, 0, 0)
+            return Searched(self.problem.today, 0.0, 0, 0)
         watch, walkers = _Relay(control), Walkers(self.problem)
-        schedule = Schedule(walkers.first(), budget, width=1, cores=1, warmth=warmth)
-        found = evolve(walkers, schedule, seed, watch, Pool(1, watch).run)
+        schedule = Schedule(walkers.first(), budget, width=1, cores=1)
+        found = evolve(walkers, schedule, seed, watch, Pool(1, watch), warmth)
         return replace(found, objective=found.objective - walkers.first().evaluator.today)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from osmtabu._arrays import States
 from osmtabu._settings import SearchSettings
-from osmtabu._solver.clusters import embed, split
+from osmtabu._solver.clusters import embed, even_size, split
 from osmtabu._solver.districts.part import District, cut_out
 from osmtabu._solver.districts.pieces import cut_routes
 from osmtabu._solver.pool import Pool
@@ -39,7 +39,6 @@ def search_districts(
     """Search in districts of about ``size`` nodes."""
     graph, states = problem.graph, (problem.today if start is None else start).copy()
     sweep, points = Sweep.of(problem, workers=settings.cores), embed(graph)
-    count = -(-graph.node_count // size)
     today = None if start is None else total_today(problem, settings.cores)
     iterations = evaluations = 0
     cutting_s = 0.0
@@ -52,7 +51,7 @@ def search_districts(
         ):
             break
         rng = np.random.default_rng((settings.seed, number))
-        groups = split(points, -(-graph.node_count // count), rng)
+        groups = split(points, even_size(graph.node_count, size), rng)
         pieces = cut_routes(problem, sweep, states, groups)
         objective, today = pieces.objective, today or pieces.objective
         cut = zip(groups, pieces.trips, pieces.slack, strict=True)

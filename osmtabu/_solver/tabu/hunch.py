@@ -85,11 +85,13 @@ def promise(hunch: Hunch, features: Ints) -> float:
 
 
 @inlined
-def learn(hunch: Hunch, features: Ints, admissible: bool, work: float) -> None:
-    """Take in how one move scored."""
+def learn(hunch: Hunch, features: Ints, admissible: bool, work: float, drawing: float) -> None:
+    """Take in how one move scored, and the work that it took to score and to find."""
     hunch.lessons[0] += 1
     pace = 1 / min(hunch.lessons[0], 500.0)
-    hunch.usual_worth[0] += pace * (_worth(hunch, features) - hunch.usual_worth[0])
+    # Where finding another move costs as much as scoring this one, it does not pay to be choosy.
+    worth = _worth(hunch, features) * work / (work + drawing)
+    hunch.usual_worth[0] += pace * (worth - hunch.usual_worth[0])
     if hunch.lessons[0] <= _LESSONS_BEFORE_JUDGING:
         hunch.usual_work[0] += pace * (work - hunch.usual_work[0])
     surprise = admissible - _chance(hunch, features)

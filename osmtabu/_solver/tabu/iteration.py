@@ -8,13 +8,13 @@ other is admissible if it costs less than a random threshold, so the search can 
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 from numpy.typing import NDArray
 
 from osmtabu._arrays import Floats, Ints, States
 from osmtabu._solver.jit import compiled, inlined, int64, internal
 from osmtabu._solver.problem import Guard
 from osmtabu._solver.scoring import Core, make_move
+from osmtabu._solver.tabu.dice import roll
 from osmtabu._solver.tabu.hunch import FEATURES, Hunch, describe, learn, promise
 from osmtabu._solver.tabu.ledger import Ledger, added_by, excess
 from osmtabu._solver.tabu.proposals import LONGEST_MOVE, Sketch, propose
@@ -45,6 +45,7 @@ _TENURE = 3
 _HOPELESS = 0.02
 """A move that last missed its bound by this share of its weight is seldom scored again."""
 _CHANCE_TO_TRUST = 0.9
+_LIGHTEST = 1e-3
 
 
 class Memory(NamedTuple):
@@ -69,10 +70,10 @@ class Setting(NamedTuple):
     guard: Guard
     sketch: Sketch
     hunch: Hunch
-    chances: Floats
-    """The running sum of each street's chance to start a move."""
+    starts: Ints
+    """Streets from which to start moves, each listed in proportion to its chance."""
     threshold: float
-    """The mean of the random thresholds."""
+    """The mean of the random thresholds, for a move with the gain of a typical busy street."""
     candidates: int
 
 
@@ -82,30 +83,31 @@ class _Candidates(NamedTuple):
     bounds: Floats
     """The change in the objective below which each move is admissible, before its price."""
     prices: Floats
-    weights: Floats
     slots: Ints
     features: Ints
 
 
 @compiled
 def iterate(
-    core: Core, setting: Setting, memory: Memory, rng: Generator, work: float, iterations: float
+    core: Core, setting: Setting, memory: Memory, dice: Ints, work: float, iterations: float
 ) -> None:
     """Search until the tally reaches the given work or iterations."""
     tally, listed = memory.tally[0], _new_list(setting.candidates)
     while tally.work < work and tally.iterations < iterations:
         tally.iterations += 1
-        count = _draw_candidates(core, setting, memory, rng, listed)
+        before = tally.work
+        count = _draw_candidates(core, setting, memory, dice, listed)
+        drawing = (tally.work - before) / max(count, 1)
         bounds = listed.bounds[:count] - listed.prices[:count]
         deltas, spent = screen(
-            core, int(16 * rng.random()), listed.offsets, listed.codes, bounds, listed.weights
+            core, int(16 * roll(dice)), listed.offsets[: count + 1], listed.codes, bounds
         )
         tally.evaluations += len(deltas)
         tally.work += spent.sum()
         for index, delta in enumerate(deltas):
             memory.seen_delta[listed.slots[index]] = delta
-            learn(setting.hunch, listed.features[index], delta < bounds[index], spent[index])
-        _make_best_moves(core, setting, memory, rng, listed, deltas - bounds)
+            learn(setting.hunch, listed.features[index], delta < bounds[index], spent[index], drawing)
+        _make_best_moves(core, setting, memory, dice, listed, deltas - bounds)
         if excess(setting.ledger, tally.stretches, tally.length) > 0:
             tally.pressure *= 1.2
         else:
@@ -116,53 +118,61 @@ def iterate(
 def _new_list(size: int) -> _Candidates:
     offsets, codes = np.zeros(size + 1, np.int64), np.empty(size * LONGEST_MOVE, np.int32)
     slots, features = np.zeros(size, np.int64), np.zeros((size, FEATURES), np.int64)
-    return _Candidates(
-        offsets, codes, np.zeros(size), np.zeros(size), np.zeros(size), slots, features
-    )
+    return _Candidates(offsets, codes, np.zeros(size), np.zeros(size), slots, features)
 
 
 @inlined
 def _draw_candidates(
-    core: Core, setting: Setting, memory: Memory, rng: Generator, listed: _Candidates
+    core: Core, setting: Setting, memory: Memory, dice: Ints, listed: _Candidates
 ) -> int:
     """Fill the list with moves worth scoring, and return their number."""
     size, tally = setting.candidates, memory.tally[0]
-    offsets, codes, bounds, prices, weights, slots, features = listed
+    offsets, codes, bounds, prices, slots, features = listed
     count = 0
     for _ in range(size * _DRAWS_PER_CANDIDATE):
-        street = np.searchsorted(setting.chances, rng.random() * setting.chances[-1], side="right")
+        street = setting.starts[int(roll(dice) * len(setting.starts))]
         room = codes[offsets[count] :]
-        length, kind = propose(core, setting.traffic, setting.sketch, rng, street, room)
+        length, kind = propose(core, setting.traffic, setting.sketch, dice, street, room)
         tally.work += 10 + kind.has_way_back * min(len(setting.sketch.reach), 200) / 2
         move = room[:length]
         weight = 0.0
         for code in move:
             weight += setting.traffic.weight[code // 3]
-        if _is_tabu(memory, move):
-            priced = tally.objective + setting.ledger.price * tally.stretches
-            bounds[count] = tally.best_priced - priced * (1 + _ROUNDING)
-        else:
-            bounds[count] = -setting.threshold * np.log(1 - rng.random())
+        bounds[count] = _bound(setting, memory, dice, move)
         prices[count] = _price(core, setting.ledger, memory, move)
         key = _hash(core.states, move)
         slot = (key >> 20) & (len(memory.seen_key) - 1)
         if memory.seen_key[slot] == key:
             hopeless = memory.seen_delta[slot] + prices[count] > bounds[count] + _HOPELESS * weight
             if memory.seen_at[slot] == tally.iterations or (
-                hopeless and rng.random() < _CHANCE_TO_TRUST
+                hopeless and roll(dice) < _CHANCE_TO_TRUST
             ):
                 continue
         bound = bounds[count] - prices[count]
         describe(core, setting.traffic, move, kind, weight, bound, features[count])
-        if rng.random() > promise(setting.hunch, features[count]):
+        if roll(dice) > promise(setting.hunch, features[count]):
             continue
         memory.seen_key[slot], memory.seen_at[slot] = key, tally.iterations
-        weights[count] = weight
         slots[count], offsets[count + 1] = slot, offsets[count] + length
         count += 1
         if count == size:
             break
     return count
+
+
+@inlined
+def _bound(setting: Setting, memory: Memory, dice: Ints, move: Ints) -> float:
+    """Return the most that a move may cost."""
+    tally = memory.tally[0]
+    if _is_tabu(memory, move):
+        priced = tally.objective + setting.ledger.price * tally.stretches
+        return tally.best_priced - priced * (1 + _ROUNDING)
+    gain = 0.0
+    for code in move:
+        gain += setting.traffic.gain[code // 3]
+    # With one threshold for all, the light streets would be mere noise while the heavy ones settle.
+    size = np.sqrt(gain / setting.traffic.scale + _LIGHTEST)
+    return -setting.threshold * size * np.log(1 - roll(dice))
 
 
 @inlined
@@ -198,7 +208,7 @@ def _make_best_moves(
     core: Core,
     setting: Setting,
     memory: Memory,
-    rng: Generator,
+    dice: Ints,
     listed: _Candidates,
     margins: Floats,
 ) -> None:
@@ -213,7 +223,7 @@ def _make_best_moves(
             undo[at] = code // 3 * 3 + before[code // 3]
             untouched &= core.states[code // 3] == before[code // 3]
         if untouched and _make(core, setting, memory, move, undo, listed.bounds[index]):
-            until = memory.tally[0].iterations + _TENURE * (1 + rng.random())
+            until = memory.tally[0].iterations + _TENURE * (1 + roll(dice))
             for code in undo:
                 memory.tabu_until[code] = until
 
@@ -232,12 +242,12 @@ def _make(
         return False
     price = _price(core, ledger, memory, move)
     stretches, length = added_by(ledger, core.states, move)
-    delta, valid, touched = make_move(core, move)
-    tally.work += 2 * touched
-    if not valid or delta + price >= bound:
-        tally.work += 2 * make_move(core, undo)[2]
+    effect = make_move(core, move)
+    tally.work += 2 * effect.touched
+    if not effect.valid or effect.change + price >= bound:
+        tally.work += 2 * make_move(core, undo).touched
         return False
-    tally.objective += delta
+    tally.objective += effect.change
     tally.stretches += stretches
     tally.length += length
     priced = tally.objective + ledger.price * tally.stretches

@@ -8,13 +8,13 @@ just the straight part of that way, which makes a couplet.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
 from osmtabu._arrays import BACKWARD, FORWARD, TWO_WAY, Bools, Ints, States
 from osmtabu._solver.heap import pop, push
 from osmtabu._solver.jit import inlined, int64
 from osmtabu._solver.problem import FIXED
 from osmtabu._solver.scoring import Core
+from osmtabu._solver.tabu.dice import roll
 from osmtabu._solver.tabu.traffic import Traffic
 
 _LONGEST_HALF = 60
@@ -24,11 +24,9 @@ _CHANCE_OF_TWO_WAY = 0.4
 """That a move on a one-way street opens it, and does not reverse it."""
 _CHANCE_OF_RUN = 0.5
 _CHANCE_OF_WHOLE_RUN = 0.3
-_CHANCE_OF_WAY_BACK = 0.15
+_CHANCE_OF_WAY_BACK = 0.12
 _CHANCE_OF_COUPLET = 0.5
 """That only the straight part of a way back is taken."""
-_LEAST_STOP = 0.04
-"""A path's chance to end at each junction is drawn between this and 1, so lengths vary widely."""
 _SHARE_OF_NAME = 0.9
 """Keeping its name counts as if this share of a street's traffic went on."""
 _SHARE_OF_STRAIGHT = 0.55
@@ -45,9 +43,22 @@ class Kind(NamedTuple):
     has_way_back: bool
 
 
-class Sketch(NamedTuple):
-    """Working memory for drawing one move."""
+class Stride(NamedTuple):
+    """How long the moves are."""
 
+    single: float
+    """The chance that a move is one street alone."""
+    least_stop: float
+    """A path's chance to end at each junction is drawn between this and 1."""
+
+
+LONG_STRIDE, SHORT_STRIDE = Stride(0.4, 0.02), Stride(0.75, 0.2)
+
+
+class Sketch(NamedTuple):
+    """How to draw a move, and working memory for it."""
+
+    stride: Stride
     path: Ints
     """Headings in order. They grow both ways from the middle."""
     taken: Bools
@@ -57,10 +68,11 @@ class Sketch(NamedTuple):
     heap: Ints
 
 
-def new_sketch(core: Core) -> Sketch:
+def new_sketch(core: Core, stride: Stride) -> Sketch:
     """Allocate working memory."""
     reach, came_by = np.zeros((2, len(core.arcs.out_start)), np.int64)
     return Sketch(
+        stride,
         np.zeros(2 * LONGEST_MOVE, np.int64),
         np.zeros(len(core.states), bool),
         reach,
@@ -71,27 +83,36 @@ def new_sketch(core: Core) -> Sketch:
 
 @inlined
 def propose(
-    core: Core, traffic: Traffic, sketch: Sketch, rng: Generator, street: int, move: Ints
+    core: Core, traffic: Traffic, sketch: Sketch, dice: Ints, street: int, move: Ints
 ) -> tuple[int, Kind]:
     """Write a move that changes a street into ``move``. Return its length, and its kind."""
     state = core.states[street]
-    target = TWO_WAY if state != TWO_WAY and rng.random() < _CHANCE_OF_TWO_WAY else FORWARD
+    target = TWO_WAY if state != TWO_WAY and roll(dice) < _CHANCE_OF_TWO_WAY else FORWARD
     if state == TWO_WAY:
-        heading = 2 * street + (rng.random() < 0.5)
+        heading = 2 * street + (roll(dice) < 0.5)
     else:
         heading = 2 * street + ((state == FORWARD) == (target == FORWARD))
-    in_run = rng.random() < _CHANCE_OF_RUN
-    first, end = _grow(core.states, traffic, sketch, rng, heading, in_run)
-    closed = rng.random() < _CHANCE_OF_WAY_BACK
+    if roll(dice) < sketch.stride.single:
+        move[0] = _code(heading, target)
+        return 1, Kind(False, target == TWO_WAY, False)
+    in_run = roll(dice) < _CHANCE_OF_RUN
+    first, end = _grow(core.states, traffic, sketch, dice, heading, in_run)
+    closed = roll(dice) < _CHANCE_OF_WAY_BACK
     if closed:
-        end = _add_way_back(core, traffic, sketch, rng, first, end)
+        end = _add_way_back(core, traffic, sketch, dice, first, end)
     count = 0
     for heading in sketch.path[first:end]:
         sketch.taken[heading >> 1] = False
         if _along(core.states, heading) != target:
-            move[count] = 3 * (heading >> 1) + (target and (BACKWARD if heading & 1 else FORWARD))
+            move[count] = _code(heading, target)
             count += 1
     return count, Kind(in_run, target == TWO_WAY, closed)
+
+
+@inlined
+def _code(heading: int, state: int) -> int:
+    """Return the code that makes a street two-way, or one-way along a heading."""
+    return 3 * (heading >> 1) + (state and (BACKWARD if heading & 1 else FORWARD))
 
 
 @inlined
@@ -103,28 +124,28 @@ def _along(states: States, heading: int) -> int:
 
 @inlined
 def _grow(
-    states: States, traffic: Traffic, sketch: Sketch, rng: Generator, heading: int, in_run: bool
+    states: States, traffic: Traffic, sketch: Sketch, dice: Ints, heading: int, in_run: bool
 ) -> tuple[int, int]:
     """Grow a path from one heading, and return where it begins and ends in the sketch.
 
     With ``in_run`` it keeps to streets in the same state, and goes to one or both ends of them.
     """
-    stop_ahead = stop_behind = _LEAST_STOP ** rng.random()
+    stop_ahead = stop_behind = sketch.stride.least_stop ** roll(dice)
     if in_run:
-        side = rng.random()
+        side = roll(dice)
         stop_ahead *= side > (1 + _CHANCE_OF_WHOLE_RUN) / 2
         stop_behind *= side < (1 - _CHANCE_OF_WHOLE_RUN) / 2
     first = last = _LONGEST_HALF
     sketch.path[first] = heading
     sketch.taken[heading >> 1] = True
     while last < 2 * _LONGEST_HALF:
-        ahead = _go_on(states, traffic, sketch, rng, sketch.path[last], stop_ahead, in_run)
+        ahead = _go_on(states, traffic, sketch, dice, sketch.path[last], stop_ahead, in_run)
         if ahead < 0:
             break
         last += 1
         sketch.path[last] = ahead
     while first > 0:
-        behind = _go_on(states, traffic, sketch, rng, sketch.path[first] ^ 1, stop_behind, in_run)
+        behind = _go_on(states, traffic, sketch, dice, sketch.path[first] ^ 1, stop_behind, in_run)
         if behind < 0:
             break
         first -= 1
@@ -137,7 +158,7 @@ def _go_on(
     states: States,
     traffic: Traffic,
     sketch: Sketch,
-    rng: Generator,
+    dice: Ints,
     heading: int,
     stop: float,
     in_run: bool,
@@ -149,13 +170,13 @@ def _go_on(
             share = max(traffic.share[joint], _SHARE_OF_NAME * traffic.named[joint]) + 0.02
             odds = (share * share) ** 2
             total += odds
-            if rng.random() * total < odds:
+            if roll(dice) * total < odds:
                 chosen, chosen_share = traffic.next[joint], share
     if chosen < 0 or (in_run and _along(states, chosen) != _along(states, heading)):
         return -1
     # A path is likelier to end where much of the traffic turns off.
     stop *= min(1.0, 0.5 + 2 * (1 - chosen_share))
-    if rng.random() < max(stop, 1 - chosen_share / _SHARE_OF_STRAIGHT):
+    if roll(dice) < max(stop, 1 - chosen_share / _SHARE_OF_STRAIGHT):
         return -1
     sketch.taken[chosen >> 1] = True
     return chosen
@@ -163,11 +184,11 @@ def _go_on(
 
 @inlined
 def _add_way_back(
-    core: Core, traffic: Traffic, sketch: Sketch, rng: Generator, first: int, end: int
+    core: Core, traffic: Traffic, sketch: Sketch, dice: Ints, first: int, end: int
 ) -> int:
     """Append the way from the path's end to its start, last heading first. Return the new end."""
     start = traffic.end_node[sketch.path[end - 1]]
-    node = _search_way_back(core, traffic, sketch, rng, start, sketch.path[first])
+    node = _search_way_back(core, traffic, sketch, dice, start, sketch.path[first])
     begin = end
     while node != start and end < first + LONGEST_MOVE:
         arc = sketch.came_by[node]
@@ -177,22 +198,22 @@ def _add_way_back(
             sketch.taken[heading >> 1] = True
             end += 1
         node = int64(core.arcs.tail[arc])
-    if end == begin or rng.random() > _CHANCE_OF_COUPLET:
+    if end == begin or roll(dice) > _CHANCE_OF_COUPLET:
         return end
-    middle = begin + int((rng.random() + rng.random()) / 2 * (end - begin))
+    middle = begin + int((roll(dice) + roll(dice)) / 2 * (end - begin))
     return _keep_straight_part(traffic, sketch, begin, middle, end)
 
 
 @inlined
 def _search_way_back(
-    core: Core, traffic: Traffic, sketch: Sketch, rng: Generator, start: int, goal: int
+    core: Core, traffic: Traffic, sketch: Sketch, dice: Ints, start: int, goal: int
 ) -> int:
     """Search from a node for the start of a heading, off the path and with blurred costs.
 
     Return the node found, or ``start`` if none is near. Streets count as open both ways, since the
     move may turn them, and those that are one-way already are preferred.
     """
-    arcs, blur = core.arcs, _MOST_BLUR * rng.random()
+    arcs, blur = core.arcs, _MOST_BLUR * roll(dice)
     sketch.reach[:] = 1 << 30
     sketch.reach[start] = 0
     waiting = push(sketch.heap, int64(0), int64(0), start)
@@ -205,7 +226,7 @@ def _search_way_back(
         for arc in range(arcs.out_start[node], arcs.out_start[node + 1]):
             if arcs.heading[arc] == goal and traffic.begins[arc]:
                 return node
-            cost = _cost_for_way_back(core, sketch, arc) * (1 + blur * rng.random())
+            cost = _cost_for_way_back(core, sketch, arc) * (1 + blur * roll(dice))
             head, onward = int64(arcs.head[arc]), reach + int64(cost) + 1
             if onward < sketch.reach[head]:
                 sketch.reach[head], sketch.came_by[head] = onward, arc

@@ -4,15 +4,16 @@ Where two plans differ in two separate places, each place can be judged by itsel
 each got a different part of town right give a plan better than both.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.random import Generator
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from osmtabu._arrays import Ints, States
+from osmtabu._solver.arcs import Arcs
+from osmtabu._solver.jit import inlined, kernel
 from osmtabu._solver.moves import along, move_between, moved
+from osmtabu._solver.scoring import score_batch
 from osmtabu._solver.tabu.ledger import added_by, built, excess
 from osmtabu._solver.tabu.walk import Plan, Walker
 from osmtabu._solver.traps import count_traps
@@ -32,7 +33,7 @@ def merge(
     best, *rest = sorted(plans, key=lambda plan: plan.priced)
     donors = [*(plan.states for plan in rest), *others]
     if also_turned:
-        donors += [_turned(walker, donor) for donor in donors]
+        donors += [turned(walker, donor) for donor in donors]
     return improve(walker, best.states, donors, rng) if donors else best
 
 
@@ -41,33 +42,36 @@ def improve(
 ) -> Plan:
     """Return a plan with each part of the donors that improves it.
 
-    With ``rng`` it also tries random patches of the larger parts, which suits a small network.
+    With ``rng`` it also tries random patches of the differences, which suits a small network.
     """
     evaluator = walker.evaluator
     evaluator.reset(states)
     for donor in donors:
-        parts = _separate_parts(walker, evaluator.states, donor)
-        if rng is not None:
-            parts += [patch for part in parts for patch in _patches(walker, part, rng)]
-        deltas = evaluator.score(parts) + [_price(walker, move) for move in parts]
-        for move in (parts[at] for at in np.argsort(deltas, kind="stable") if deltas[at] < 0):
-            if _cost(walker, move) < 0:
+        whole = move_between(evaluator.states, donor)
+        sizes, codes = _separate_parts(evaluator.core.arcs, whole)
+        if rng is not None and sizes.max(initial=0) >= _SMALLEST_CUT:
+            more_sizes, more_codes = _patches(walker, codes[np.repeat(sizes >= _SMALLEST_CUT, sizes)], rng)
+            sizes, codes = np.append(sizes, more_sizes), np.append(codes, more_codes)
+        offsets = np.append(0, np.cumsum(sizes))
+        deltas = score_batch(evaluator.core, offsets, codes)
+        hopeful = np.flatnonzero(deltas < walker.ledger.price * sizes)
+        for index in hopeful[np.argsort(deltas[hopeful], kind="stable")]:
+            move = codes[offsets[index] : offsets[index + 1]]
+            if deltas[index] + _price(walker, move) < 0 and _cost(walker, move) < 0:
                 evaluator.apply(move)
     return walker.current()
 
 
-def common_ground(walker: Walker, states: States, other: States) -> States:
-    """Return a plan without the changes that another lacks, or whole if that is not valid."""
-    other = max(other, _turned(walker, other), key=lambda donor: int((donor == states).sum()))
-    shared = np.where(states == other, states, walker.problem.today)
-    walker.evaluator.reset(states)
-    return shared if np.isfinite(_cost(walker, move_between(states, shared))) else states
+def is_valid(walker: Walker, states: States, other: States) -> bool:
+    """Say whether some states keep the rules, given others that do."""
+    walker.evaluator.reset(other)
+    return bool(np.isfinite(_cost(walker, move_between(other, states))))
 
 
-def _turned(walker: Walker, states: States) -> States:
+def turned(walker: Walker, states: States) -> States:
     """Reverse every one-way street. Where trips mostly come back, that plan is about as good."""
-    turned = along(states, 2 * np.arange(len(states)) + 1)
-    return np.where(walker.evaluator.core.pinned, states, turned)
+    reversed_ = along(states, 2 * np.arange(len(states)) + 1)
+    return np.where(walker.evaluator.core.pinned, states, reversed_)
 
 
 def _cost(walker: Walker, move: Ints) -> float:
@@ -82,22 +86,39 @@ def _price(walker: Walker, move: Ints) -> float:
     return walker.ledger.price * added_by(walker.ledger, walker.evaluator.states, move)[0]
 
 
-def _patches(walker: Walker, move: Ints, rng: Generator) -> Iterator[Ints]:
-    """Yield pieces of a move, of any size, each made of the streets nearest to one of them."""
-    points = walker.positions[move // 3]
-    for _ in range(min(len(move), _PATCHES) if len(move) >= _SMALLEST_CUT else 0):
-        distance = ((points - points[rng.integers(len(move))]) ** 2).sum(axis=1)
-        size = 1 + int(2 * (len(move) / 2) ** rng.random())
-        yield move[np.argsort(distance, kind="stable")[:size]]
+def _patches(walker: Walker, move: Ints, rng: Generator) -> tuple[Ints, Ints]:
+    """Cut pieces of any size from a move, each the streets nearest to one of its streets."""
+    count = min(len(move), _PATCHES)
+    streets = move // 3
+    order = np.argsort(walker.distances(rng.choice(streets, count), streets), kind="stable")
+    sizes = np.minimum(1 + (2 * (len(move) / 2) ** rng.random(count)).astype(int), len(move))
+    return sizes, move[order[np.arange(len(move)) < sizes[:, None]]]
 
 
-def _separate_parts(walker: Walker, states: States, donor: States) -> list[Ints]:
-    """Split the move from one plan to another into parts that share no node."""
-    move, graph = move_between(states, donor), walker.evaluator.graph
-    arcs = np.flatnonzero(np.isin(graph.heading >> 1, move // 3))
-    street = graph.node_count + (graph.heading[arcs] >> 1)
-    ends = (np.tile(street, 2), np.concatenate([graph.tail[arcs], graph.head[arcs]]))
-    size = graph.node_count + len(states)
-    _, part = connected_components(coo_array((np.ones(len(ends[0])), ends), (size, size)), False)
-    part = part[graph.node_count + move // 3]
-    return [move[part == label] for label in np.unique(part)]
+def _separate_parts(arcs: Arcs, move: Ints) -> tuple[Ints, Ints]:
+    """Split a move into parts that share no node. Return their sizes, and their codes in a row."""
+    labels = np.empty(len(move), np.int64)
+    _label_parts(arcs, move, np.arange(len(arcs.out_start)), labels)
+    sizes = np.bincount(labels)
+    return sizes[sizes > 0], move[np.argsort(labels, kind="stable")]
+
+
+@kernel
+def _label_parts(arcs: Arcs, move: Ints, parent: Ints, labels: Ints) -> None:
+    for index, code in enumerate(move):
+        first, end = arcs.street_start[code // 3], arcs.street_start[code // 3 + 1]
+        labels[index] = root = _root(parent, arcs.tail[arcs.street_arc[first]] if first < end else 0)
+        for arc in arcs.street_arc[first:end]:
+            parent[_root(parent, arcs.tail[arc])] = root
+            parent[_root(parent, arcs.head[arc])] = root
+    for index, node in enumerate(labels):
+        labels[index] = _root(parent, node)
+
+
+@inlined
+def _root(parent: Ints, node: int) -> int:
+    node = parent[node]
+    while parent[node] != node:
+        parent[node] = parent[parent[node]]
+        node = parent[node]
+    return node

@@ -4,18 +4,16 @@ import numpy as np
 
 from osmtabu._arrays import Floats, Ints
 from osmtabu._solver.jit import boolean, internal
-from osmtabu._solver.scoring import Core, score_blocks
+from osmtabu._solver.scoring import Core, new_scores, score_blocks
 
 _WORK_PER_BLOCK = 10
 """What it costs to try a move on a block before any node is touched, in touched nodes."""
-_BLOCKS_FOR_THREE_STAGES = 32
-_DOUBT = 0.02
-"""With few blocks a sample is poor, so an estimate may miss by this share of the move's weight."""
+_SMALLEST_SAMPLE = 2
 
 
 @internal
 def screen(
-    core: Core, phase: int, offsets: Ints, codes: Ints, bounds: Floats, weights: Floats
+    core: Core, phase: int, offsets: Ints, codes: Ints, bounds: Floats
 ) -> tuple[Floats, Floats]:
     """Return the change that each move makes, and the work that scoring it took.
 
@@ -23,38 +21,27 @@ def screen(
     16th block from ``phase``, every 4th, and all. Neighbouring blocks have neighbouring numbers, so
     each sample is spread over the map.
     """
-    count, blocks = len(bounds), len(core.blocks.order)
-    sums, deltas, work = np.zeros(count), np.zeros(count), np.zeros(count)
-    alive, done = np.arange(count), np.zeros(blocks, np.bool_)
-    for stride in (16 if blocks >= _BLOCKS_FOR_THREE_STAGES else min(4, blocks), min(4, blocks), 1):
-        sample = np.arange(phase % stride, blocks, stride)
-        chosen = sample[~done[sample]]
-        if len(chosen) == 0 or len(alive) == 0:
+    scores = new_scores(core, offsets, codes)
+    blocks, count = scores.change.shape
+    deltas, work, done = np.zeros(count), np.zeros(count), np.zeros(blocks, np.bool_)
+    alive, wanted = np.ones(count, np.bool_), np.empty((blocks, count), np.bool_)
+    for stride in (16, 4, 1):
+        if stride > 1 and blocks < _SMALLEST_SAMPLE * stride:
             continue
-        done[chosen] = True
-        some_offsets, some_codes = _some_moves(offsets, codes, alive)
-        scores = score_blocks(core, some_offsets, some_codes, chosen, boolean(False))
-        for index, move in enumerate(alive):
-            if scores.valid[index]:
-                sums[move] += scores.change[:, index].sum() * core.unit
-                work[move] += scores.touched[:, index].sum() + _WORK_PER_BLOCK * len(chosen)
-            else:
+        for block in range(blocks):
+            is_new = block % stride == phase % stride and not done[block]
+            done[block] |= is_new
+            for move in range(count):
+                wanted[block, move] = is_new and alive[move]
+        score_blocks(core, offsets, codes, wanted, scores, boolean(False))
+        sampled = done.sum()
+        for move in range(count):
+            if alive[move] and scores.valid[move]:
+                deltas[move] = scores.change[:, move].sum() * core.unit * (blocks / sampled)
+                work[move] = scores.touched[:, move].sum() + _WORK_PER_BLOCK * sampled
+            elif alive[move]:
                 # How far other threads had come by then is chance, so that is not counted.
-                sums[move] = np.inf
+                deltas[move] = np.inf
                 work[move] += len(core.arcs.out_start) / 8
-            deltas[move] = sums[move] * (blocks / len(sample))
-        doubt = _DOUBT if len(sample) == 1 else 0.0
-        alive = alive[deltas[alive] - doubt * weights[alive] < bounds[alive]]
+            alive[move] &= deltas[move] < bounds[move]
     return deltas, work
-
-
-@internal
-def _some_moves(offsets: Ints, codes: Ints, chosen: Ints) -> tuple[Ints, Ints]:
-    some_offsets, some_codes = np.zeros(len(chosen) + 1, np.int64), np.empty_like(codes)
-    end = 0
-    for index, move in enumerate(chosen):
-        for code in codes[offsets[move] : offsets[move + 1]]:
-            some_codes[end] = code
-            end += 1
-        some_offsets[index + 1] = end
-    return some_offsets, some_codes

@@ -4,8 +4,8 @@ The walks of a generation run side by side. Their number does not depend on the 
 neither does the result.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from itertools import count
 
@@ -14,12 +14,12 @@ import numpy as np
 
 from osmtabu._arrays import States
 from osmtabu._settings import SearchSettings
-from osmtabu._solver.pool import Control, Pool, Show
+from osmtabu._solver.pool import Control, Pool
 from osmtabu._solver.problem import Problem, Solution
-from osmtabu._solver.tabu.breeding import Ladder, Population
-from osmtabu._solver.tabu.recombination import improve
+from osmtabu._solver.tabu.ladder import Ladder
+from osmtabu._solver.tabu.population import Population
 from osmtabu._solver.tabu.schedule import Schedule
-from osmtabu._solver.tabu.walk import Effort, Found, Task, Walker
+from osmtabu._solver.tabu.walk import Effort, Found, Walker
 from osmtabu._solver.watch import Watch
 
 _WALKS_PER_RUNG = 2
@@ -29,7 +29,7 @@ _ZONES_FOR_THREADS = 1000
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Searched:
     """The best states of a search, and what they took."""
 
     states: States
@@ -47,14 +47,9 @@ def search_all_pairs(
         budget = Effort(iterations=settings.iterations)
     else:
         budget = Effort(seconds=settings.time_limit_s or np.inf)
-    schedule = Schedule(
-        walkers.first(),
-        budget,
-        width=_WALKS_PER_RUNG,
-        cores=pool.width(),
-        warmth=1.0 if start is None else _WARMTH_OF_WARM_START,
-    )
-    found = evolve(walkers, schedule, (settings.seed,), watch, pool.run, start)
+    schedule = Schedule(walkers.first(), budget, width=_WALKS_PER_RUNG, cores=pool.width())
+    warmth = 1.0 if start is None else _WARMTH_OF_WARM_START
+    found = evolve(walkers, schedule, (settings.seed,), watch, pool, warmth, start)
     return watch.solution(found.states, found.iterations, found.evaluations)
 
 
@@ -63,39 +58,40 @@ def evolve(
     schedule: Schedule,
     seed: tuple[int, ...],
     watch: Watch,
-    run: Callable[[Sequence[Callable[[Control], Found]], Show], list[Found]],
+    pool: Pool,
+    warmth: float,
     start: States | None = None,
-) -> Outcome:
+) -> Searched:
     """Spend a schedule's budget, or as much of it as the watch allows."""
-    walker, rng = walkers.first(), np.random.default_rng(seed)
+    walker = walkers.first()
     line: Population | Ladder = (
-        Population(walker, schedule, start, rng)
+        Population(walker, schedule.width, start)
         if schedule.is_population
-        else Ladder(walker, schedule, start)
+        else Ladder(walker, schedule.generations, warmth, start)
     )
     iterations, evaluations, hunch = 0, 0, None
     for generation in count():
         efforts, began = schedule.efforts(generation, watch.seconds), watch.seconds
         if watch.expired() or not efforts or not walker.free_streets:
             break
-        jobs = []
-        for index, effort in enumerate(efforts):
-            states, heat = line.next_walk(generation, index)
-            task = Task((*seed, generation, index), states, effort, *heat[:3], hunch)
-            jobs.append(partial(walkers.walk, task))
+        jobs = [
+            partial(walkers.run, line.job(index, (*seed, generation, index), effort, hunch))
+            for index, effort in enumerate(efforts)
+        ]
 
         def show(share: float, objective: float, done: int = generation) -> None:
             best, today = min(objective, line.best.objective), walker.evaluator.today
             watch.show(schedule.done(done + share), best, today)
 
-        results = run(jobs, show)
+        results = pool.run(jobs, show)
         for found in results:
             watch.include(found.history, iterations, began, line.best.objective)
-            iterations, evaluations = iterations + found.iterations, evaluations + found.evaluations
+            iterations += int(found.spent.iterations)
+            evaluations += found.evaluations
         line.take(results)
         hunch = results[0].hunch
         watch.record(iterations, line.best.objective, line.best.objective)
-    return Outcome(line.best.states, line.best.objective, iterations, evaluations)
+    return Searched(line.best.states, line.best.objective, iterations, evaluations)
 
 
 class Walkers:
@@ -114,14 +110,11 @@ class Walkers:
         self._idle.append(self._borrow())
         return self._idle[-1]
 
-    def walk(self, task: Task, control: Control) -> Found:
-        """Make one walk, and improve its best plan with parts of its last and its first."""
+    def run(self, job: Callable[[Walker, Control], Found], control: Control) -> Found:
+        """Do a job with a walker that no other job is using."""
         walker = self._borrow()
         try:
-            found = walker.walk(task, control)
-            if control.stopped():
-                return found
-            return replace(found, best=improve(walker, found.best.states, [found.last, task.start]))
+            return job(walker, control)
         finally:
             self._idle.append(walker)
 

@@ -8,9 +8,10 @@ from scipy.sparse import csr_array
 
 from osmtabu._arrays import TWO_WAY, Bools, Floats, Ints
 from osmtabu._solver.arcs import Arcs, starts
+from osmtabu._solver.block import Block
 from osmtabu._solver.evaluator import Evaluator
-from osmtabu._solver.jit import kernel
-from osmtabu._solver.lanes import LANES
+from osmtabu._solver.jit import compiled
+from osmtabu._solver.lanes import sum_lanes
 from osmtabu._solver.problem import FIXED
 from osmtabu._solver.routes import load_routes, trace_routes
 
@@ -69,22 +70,22 @@ class TrafficCounter:
 
     def count(self) -> Traffic:
         """Count again, and return the mean of all counts."""
-        core = self._evaluator.core
-        arcs, with_turns = core.arcs, self._counts % _COUNTS_PER_TURN_COUNT == 0
-        latest = np.zeros(len(arcs.tail))
-        for index in range(len(core.blocks.order)):
-            block = self._evaluator.block(index)
-            through = block.trips.copy()
-            load_routes(arcs, trace_routes(arcs, block), through, latest)
-            if with_turns:
-                turns = (self._before, self._after, self._turn_trips)
-                _count_turns(arcs, block.tight, through, *turns)
-        self._arc_trips += latest * with_turns
+        arcs, with_turns = self._evaluator.core.arcs, self._counts % _COUNTS_PER_TURN_COUNT == 0
+        latest, before = np.zeros(len(arcs.tail)), self._before if with_turns else self._before[:0]
+        for block in self._evaluator.blocks:
+            _count(arcs, block, latest, before, self._after, self._turn_trips)
+        if with_turns:
+            self._arc_trips += latest
+            self._traffic = self._summed_up(latest)
         self._counts += 1
-        street, streets = arcs.heading[self._free] >> 1, len(core.states)
+        return self._traffic._replace(arc_trips=latest)
+
+    def _summed_up(self, latest: Floats) -> Traffic:
+        core = self._evaluator.core
+        street, streets = core.arcs.heading[self._free] >> 1, len(core.states)
         trips = self._arc_trips[self._free]
-        weight = np.bincount(street, trips * arcs.ticks[self._free, TWO_WAY], streets) * core.unit
-        weight /= -(-self._counts // _COUNTS_PER_TURN_COUNT)
+        weight = np.bincount(street, trips * core.arcs.ticks[self._free, TWO_WAY], streets)
+        weight *= core.unit / (self._counts // _COUNTS_PER_TURN_COUNT + 1)
         gain = weight * max(1 - self._evaluator.problem.alpha, 0.05)
         first, second = np.divmod(self._keys, self._headings)
         turning = np.bincount(self._key_of, np.tile(self._turn_trips, 2), len(self._keys))
@@ -117,12 +118,14 @@ def _joints(arcs: Arcs, free: Ints) -> tuple[Ints, Ints, Bools, Ints]:
     return before[joint], after[joint], begins, np.flatnonzero(ends)
 
 
-@kernel
-def _count_turns(
-    arcs: Arcs, tight: Ints, through: Floats, before: Ints, after: Ints, trips: Floats
+@compiled
+def _count(
+    arcs: Arcs, block: Block, arc_trips: Floats, before: Ints, after: Ints, turn_trips: Floats
 ) -> None:
+    """Add up a block's trips on each arc, and those that turn from one arc into another."""
+    through = block.trips.copy()
+    load_routes(arcs, trace_routes(arcs, block), through, arc_trips)
     for turn in range(len(before)):
-        lanes, node = tight[before[turn]] & tight[after[turn]], arcs.head[after[turn]]
+        lanes = block.tight[before[turn]] & block.tight[after[turn]]
         if lanes:
-            for lane in range(LANES):
-                trips[turn] += through[node, lane] * (lanes >> lane & 1)
+            turn_trips[turn] += sum_lanes(through, arcs.head[after[turn]], lanes)

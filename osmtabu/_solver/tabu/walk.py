@@ -1,21 +1,25 @@
 """One walk of the search: from heavy streets and high thresholds down to light and low ones."""
 
+import operator
 import time
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
-from osmtabu._arrays import Floats, States
+from osmtabu._arrays import Bools, Floats, Ints, States
 from osmtabu._solver.clusters import embed
 from osmtabu._solver.evaluator import Evaluator
 from osmtabu._solver.pool import Control
 from osmtabu._solver.problem import FIXED, Problem, Step
+from osmtabu._solver.tabu.dice import new_dice
 from osmtabu._solver.tabu.hunch import Hunch, new_hunch
 from osmtabu._solver.tabu.iteration import TALLY, Memory, Setting, iterate
 from osmtabu._solver.tabu.ledger import built, open_ledger
-from osmtabu._solver.tabu.proposals import new_sketch
+from osmtabu._solver.tabu.proposals import Stride, new_sketch
 from osmtabu._solver.tabu.traffic import Traffic, TrafficCounter
 from osmtabu._solver.traps import no_guard
 
@@ -23,7 +27,8 @@ _TOKEN_PRICE = 1e-11
 """Of today's objective, for each stretch: too little to matter, but nothing changes for nothing."""
 _LAST_DESCENT = 0.08
 """The share of a walk, at its end, in which only improving moves are made."""
-_SLICES = 14
+_SLICES = 7
+X = {}
 _SEEN_MOVES = 1 << 16
 
 
@@ -38,6 +43,20 @@ class Effort(NamedTuple):
         """Return how much of an allowance this is."""
         return max(used / most if most else 1.0 for used, most in zip(self, allowed, strict=True))
 
+    def without(self, spent: "Effort") -> "Effort":
+        """Return what is left of this allowance."""
+        return Effort(*map(operator.sub, self, spent))
+
+
+class Heat(NamedTuple):
+    """How much a walk may climb."""
+
+    hottest: float
+    """The first mean threshold, as a share of the gain of a typical busy street."""
+    coldest: float
+    focus: float
+    """Streets whose gain is below this many thresholds are seldom tried."""
+
 
 @dataclass(frozen=True)
 class Task:
@@ -46,13 +65,12 @@ class Task:
     seed: tuple[int, ...]
     start: States
     effort: Effort
-    hottest: float
-    """The first mean threshold, as a share of the gain of a typical busy street."""
-    coldest: float
-    focus: float
-    """Streets whose gain is below this many thresholds are seldom tried."""
+    heat: Heat
+    stride: Stride
     hunch: Hunch | None = None
     """What earlier walks have learnt."""
+    region: Bools | None = None
+    """The streets from which moves start, if not all."""
 
 
 class Plan(NamedTuple):
@@ -70,10 +88,20 @@ class Found:
 
     best: Plan
     last: States
-    iterations: int = 0
-    evaluations: int = 0
-    history: tuple[Step, ...] = ()
-    hunch: Hunch | None = None
+    spent: Effort
+    evaluations: int
+    history: Sequence[Step]
+    hunch: Hunch
+
+    @staticmethod
+    def in_all(walks: Sequence["Found"]) -> "Found":
+        """Return the last of several walks, with the effort and the history of them all."""
+        spent, history = Effort(0, 0, 0), []
+        for walk in walks:
+            history += [step.after(int(spent.iterations), spent.seconds) for step in walk.history]
+            spent = Effort(*map(operator.add, spent, walk.spent))
+        evaluations = sum(walk.evaluations for walk in walks)
+        return replace(walks[-1], spent=spent, evaluations=evaluations, history=history)
 
 
 class Walker:
@@ -95,18 +123,24 @@ class Walker:
         blocks, nodes = self.evaluator.core.blocks.order.shape
         self.free_streets = int((~self.evaluator.core.pinned).sum()) if blocks else 0  # no trips
         self.pass_work, self.candidates = blocks * nodes, min(16 + 4 * blocks, 96)
-        self._counter, self._sketch = (
-            TrafficCounter(self.evaluator),
-            new_sketch(self.evaluator.core),
-        )
+        self._counter = TrafficCounter(self.evaluator)
         traffic = self._counter.count()
-        self._scale = traffic.scale
+        self._scale, self._gain = traffic.scale, traffic.gain
         used = traffic.gain[traffic.gain > 0]
         light = max(float(np.median(used)) if len(used) else self._scale, self.ledger.price)
         self.finest = min(0.03 * light / self._scale, 0.02)
 
+    def weight_of(self, region: Bools) -> float:
+        """Return the gain of a typical busy street of a region, as a share of the network's."""
+        gain = self._gain[region]
+        return float(gain @ gain / gain.sum() / self._scale) if gain.any() else 0.0
+
+    def distances(self, streets: Ints, others: Ints) -> Floats:
+        """Return how far each of some streets is from each of others, on an arbitrary scale."""
+        return cdist(self._positions[streets], self._positions[others], "sqeuclidean")
+
     @cached_property
-    def positions(self) -> Floats:
+    def _positions(self) -> Floats:
         """Coordinates for each street (see ``embed``): the middle of one of its arcs."""
         graph = self.evaluator.graph
         points, arcs = embed(graph), graph.heading != FIXED
@@ -128,12 +162,15 @@ class Walker:
 
     def walk(self, task: Task, control: Control) -> Found:
         """Make a walk, or as much of it as ``control`` allows."""
-        began, effort, rng = time.perf_counter(), task.effort, np.random.default_rng(task.seed)
+        began, effort, dice = time.perf_counter(), task.effort, new_dice(task.seed)
+        core = self.evaluator.core
         memory, hunch = self._memory(self.go_to(task.start)), new_hunch(task.hunch)
         tally, history = memory.tally[0], []
         self._counter.forget()
+        self._offset = 0.5
         # Each slice counts the traffic again, which costs about one pass.
-        slice_work = min(max(effort.work / _SLICES, 1e4), max(3e5, 16 * self.pass_work))
+        slices = _SLICES if effort.work < 1e6 else 2 * _SLICES
+        slice_work = min(max(effort.work / slices, 1e4), max(3e5, 16 * self.pass_work))
         while self.free_streets and not control.stopped():
             spent = Effort(tally["work"], tally["iterations"], time.perf_counter() - began)
             done = spent.share_of(effort)
@@ -143,42 +180,49 @@ class Walker:
             iterations = min(spent.iterations + effort.iterations / _SLICES, effort.iterations)
             setting = self._setting(task, done, hunch)
             iterate(
-                self.evaluator.core,
+                core,
                 setting,
                 memory,
-                rng,
+                dice,
                 spent.work + slice_work,
                 float(iterations),
             )
             objectives = float(tally["objective"]), float(tally["best_objective"])
             history.append(Step(int(tally["iterations"]), time.perf_counter() - began, *objectives))
         best = Plan(memory.best, float(tally["best_objective"]), float(tally["best_priced"]))
-        counts = int(tally["iterations"]), int(tally["evaluations"])
-        return Found(best, self.evaluator.states.copy(), *counts, tuple(history), hunch)
+        spent = Effort(float(tally["work"]), float(tally["iterations"]), time.perf_counter() - began)
+        last = self.evaluator.states.copy()
+        return Found(best, last, spent, int(tally["evaluations"]), history, hunch)
 
     def _memory(self, start: Plan) -> Memory:
         tally = np.zeros(1, TALLY)
         tally["objective"] = tally["best_objective"] = start.objective
         tally["best_priced"], tally["pressure"] = start.priced, self._scale
         tally["stretches"], tally["length"] = built(self.ledger, start.states)
-        seen = (np.zeros(_SEEN_MOVES, np.int64), np.zeros(_SEEN_MOVES), np.zeros(_SEEN_MOVES))
+        slots = min(1 << (64 * self.free_streets).bit_length(), _SEEN_MOVES)
+        seen = (np.zeros(slots, np.int64), np.zeros(slots), np.zeros(slots))
         return Memory(tally, start.states.copy(), np.zeros(3 * len(start.states)), *seen)
 
     def _setting(self, task: Task, done: float, hunch: Hunch) -> Setting:
-        level = self._scale * task.hottest * (task.coldest / task.hottest) ** done
+        hottest, coldest, focus = task.heat
+        level = self._scale * hottest * (coldest / hottest) ** done
         traffic = self._counter.count()._replace(scale=self._scale)
         return Setting(
             traffic=traffic,
             ledger=self.ledger,
             guard=self.guard,
-            sketch=self._sketch,
+            sketch=new_sketch(self.evaluator.core, task.stride),
             hunch=hunch,
-            chances=self._chances(traffic, task.focus * level),
+            starts=self._starts(traffic, focus * level, task.region),
             threshold=level if done < 1 - _LAST_DESCENT else 0.0,
             candidates=self.candidates,
         )
 
-    def _chances(self, traffic: Traffic, least_gain: float) -> Floats:
+    def _starts(self, traffic: Traffic, least_gain: float, region: Bools | None) -> Ints:
         """Favour the streets that matter. Lighter ones would only change at random."""
         ratio = (traffic.gain + 0.01 * traffic.gain.mean()) / least_gain + 1e-9
-        return np.cumsum(np.minimum(ratio, 1.0) * np.sqrt(ratio) * ~self.evaluator.core.pinned)
+        allowed = ~self.evaluator.core.pinned if region is None else region
+        chances = np.minimum(ratio, 1.0) * np.sqrt(ratio) * allowed
+        ends = np.cumsum(chances) * (8 * len(chances) / chances.sum()) + self._offset
+        self._offset = (self._offset + 0.618) % 1
+        return np.repeat(np.arange(len(chances)), np.diff(ends.astype(int), prepend=0))

@@ -1,0 +1,61 @@
+"""The search for a small budget: one plan, which takes the good parts of ever cooler walks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from osmtabu._arrays import States
+from osmtabu._solver.pool import Control
+from osmtabu._solver.tabu.hunch import Hunch
+from osmtabu._solver.tabu.proposals import LONG_STRIDE
+from osmtabu._solver.tabu.recombination import improve, merge
+from osmtabu._solver.tabu.walk import Effort, Found, Heat, Task, Walker, X
+
+X.update(ex=.15, exheat=(0.3, 0.03, 3.0), top=.35, focus=2.0, fall=.1, floor=8)
+
+
+class Ladder:
+    """Walks go down a ladder of heats. The first start from today, and the rest from the best plan.
+
+    Parameters
+    ----------
+    warmth
+        How much of the range of heats is used: 1 to explore from scratch, less to keep to the start.
+    """
+
+    def __init__(self, walker: Walker, rungs: int, warmth: float, start: States | None) -> None:
+        self._walker, self._rungs, self._warmth = walker, rungs, warmth
+        self._exploring = int(X["ex"] * rungs) if warmth == 1 else 0
+        self._rung = 0
+        self.best = walker.go_to(walker.problem.today if start is None else start)
+
+    def job(self, index: int, seed: tuple[int, ...], effort: Effort, hunch: Hunch | None) -> "Walk":
+        """Return a walk for this rung."""
+        if self._rung < self._exploring:
+            return Walk(Task(seed, self._walker.problem.today, effort, Heat(*X["exheat"]), LONG_STRIDE, hunch))
+        finest = self._walker.finest * X["floor"]
+        top = max(X["top"] * self._warmth, finest)
+        step = (finest / top) ** (1 / (self._rungs - self._exploring))
+        hottest = top * step ** (self._rung - self._exploring)
+        heat = Heat(hottest, hottest * min(step, X["fall"]), X["focus"])
+        return Walk(Task(seed, self.best.states, effort, heat, LONG_STRIDE, hunch))
+
+    def take(self, results: Sequence[Found]) -> None:
+        """Take in a rung's results, and go down to the next."""
+        exploring = self._rung < self._exploring
+        plans = [found.best for found in results] + [self.best] * exploring
+        self.best = merge(self._walker, plans, also_turned=exploring)
+        self._rung += 1
+
+
+@dataclass(frozen=True)
+class Walk:
+    """One walk, whose best plan is then improved with parts of its last and its first."""
+
+    task: Task
+
+    def __call__(self, walker: Walker, control: Control) -> Found:
+        found = walker.walk(self.task, control)
+        if control.stopped():
+            return found
+        donors = [found.last, self.task.start]
+        return replace(found, best=improve(walker, found.best.states, donors))
