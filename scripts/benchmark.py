@@ -9,7 +9,8 @@ import argparse
 import csv
 import statistics
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -120,16 +121,32 @@ def evaluator_table(data: Path) -> Iterator[Row]:
 
 
 def cores_table(data: Path) -> Iterator[Row]:
-    """The same search, with the same result, on one core and on two."""
-    yield "Instance", "Iterations", "One core, s", "Two cores, s", "Ratio", "Same plan"
-    for name, iterations in ((FULLERTON, 600), ("tntp/Anaheim", 6000)):
+    """The same work, with the same result, on one core and on two."""
+    yield "Work", "One core, s", "Two cores, s", "Ratio", "Same result"
+    problem = load(data, FULLERTON)
+    evaluators = [Evaluator(problem, workers=cores) for cores in (1, 2)]
+    moves = random_moves(evaluators[0], 2048, 1)
+    jobs = [partial(evaluator.score, moves) for evaluator in evaluators]
+    yield "2,048 exact moves on Fullerton", *_one_against_two(jobs, REPEATS)
+    for name in (FULLERTON, "tntp/Anaheim"):
         problem = load(data, name)
-        one, two = (
-            search(problem, SearchSettings(iterations=iterations, workers=cores), Reporter())
-            for cores in (1, 2)
-        )
-        times = f"{one.seconds:.1f}", f"{two.seconds:.1f}", f"{one.seconds / two.seconds:.2f}"
-        yield name, iterations, *times, (one.states == two.states).all()
+        search(problem, SearchSettings(iterations=1), Reporter())  # load the compiled code
+        jobs = [partial(_default_plan, problem, cores) for cores in (1, 2)]
+        yield f"The default search on {name}", *_one_against_two(jobs, 1)
+
+
+def _default_plan(problem: Problem, cores: int) -> np.ndarray:
+    return search(problem, SearchSettings(workers=cores), Reporter()).states
+
+
+def _one_against_two(jobs: Sequence[Callable[[], np.ndarray]], repeats: int) -> Row:
+    results: list[np.ndarray] = []
+    rounds = [
+        [seconds(lambda job=job: results.append(job())) for job in jobs] for _ in range(repeats)
+    ]
+    one, two = np.median(rounds, axis=0)
+    same = all(np.array_equal(result, results[0]) for result in results)
+    return f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}", "Yes" if same else "No"
 
 
 class _UntilReached(Watch):

@@ -1,6 +1,6 @@
 """Time `osmtabu plan` with its defaults on whole cities, as a user runs it.
 
-python -m scripts.benchmark_cities DATA OUT [cold cached free ten malta porto]
+python -m scripts.benchmark_cities DATA OUT [cold cached free ten cap240 cap300 capinf malta porto]
 
 DATA is the folder of public test files, and the plans are written under OUT. Fullerton comes by
 name from a replay server on this machine: `cold` with nothing compiled, and `cached`, which must
@@ -58,6 +58,7 @@ def main() -> None:
         "cached": [PLACE, "--alpha", "0.7"],
         "free": [PLACE, "--free"],
         "ten": [PLACE, "--max-changes", "10"],
+        **{f"cap{cap}": [PLACE, "--max-detour", cap] for cap in ("240", "300", "inf")},
         "malta": [str(data / "osm/malta.osm.pbf")],
         "porto": [str(data / "osm/porto.osm.pbf")],
     }

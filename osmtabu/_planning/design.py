@@ -138,6 +138,13 @@ def _ranker(study: Study, problem: Problem, runs: Sequence[Run], reporter: Repor
 
 
 def _programme(problem: Problem, runs: Sequence[Run], ranker: Ranker, most: int) -> Programme:
-    ranks = [[runs[member] for member in rank.members] for rank in ranker.ranks[:most]]
+
+    def length_m(run: Run) -> float:
+        return 0.0 if problem.length is None else problem.length[np.array(run.headings) >> 1].sum()
+
+    ranks = [
+        sorted((runs[member] for member in rank.members), key=length_m, reverse=True)
+        for rank in ranker.ranks[:most]
+    ]
     savings = np.array([rank.saving for rank in ranker.ranks[:most]])
     return Programme(moved(problem.today, *map(run_move, ranks)), ranks, savings)

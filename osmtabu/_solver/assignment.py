@@ -51,7 +51,7 @@ def compare(problem: Problem, plan: States, *, workers: int = 1) -> Comparison:
     """Route every trip today and under the plan."""
     sweep = Sweep.of(problem, workers=workers)
     plan_ticks = ticks_under(sweep.arcs, plan)
-    ends = problem.graph.destination_node
+    ends = sweep.graph.destination_node
 
     def visit(router: Router) -> Comparison:
         _, trips = router.load_today(problem.trips)
@@ -89,7 +89,7 @@ def totals_by_alpha(
 ) -> Floats:
     """Return the totals today and under the plan at each alpha, with the trips held fixed."""
     sweep = Sweep.of(problem, origins, workers)
-    packed = [pack(problem.graph, alpha, sweep.scale, len(plan)) for alpha in alphas]
+    packed = [pack(sweep.graph, alpha, sweep.scale, len(plan)) for alpha in alphas]
     costs = [ticks_under(arcs, states) for arcs in packed for states in (problem.today, plan)]
 
     def visit(router: Router) -> Floats:

@@ -4,6 +4,7 @@ Where few nodes are zones, as in a regional model, that takes out most of the mo
 """
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,32 +16,30 @@ _EXTRA_ARCS = 3
 
 def bypass(graph: Graph) -> Graph:
     """Return a graph with the same distances between zones under any states, and fewer nodes."""
-    fixed = graph.heading == FIXED
+    fixed, streets = (
+        graph.with_arcs(arcs) for arcs in (graph.heading == FIXED, graph.heading != FIXED)
+    )
     kept = np.zeros(graph.node_count, bool)
-    for nodes in (graph.origin_node, graph.destination_node, graph.tail[~fixed], graph.head[~fixed]):
-        kept[nodes] = True
+    kept[np.r_[graph.origin_node, graph.destination_node, streets.tail, streets.head]] = True
     if kept.all():
         return graph
     links = _Links()
-    for tail, head, cost in zip(*(a[fixed].tolist() for a in (graph.tail, graph.head, graph.cost))):
-        links.add(tail, head, cost)
+    for arc in zip(fixed.tail.tolist(), fixed.head.tolist(), fixed.cost.tolist(), strict=True):
+        links.add(*arc)
     for extra in range(_EXTRA_ARCS + 1):  # the cheapest first
         for node in np.flatnonzero(~kept).tolist():
             links.bypass(node, extra)
     arcs = [(tail, *end) for tail, ends in links.leaving.items() for end in ends.items()]
     tail, head, cost = np.array(arcs).reshape(-1, 3).T
-    tail, head = np.r_[graph.tail[~fixed], tail].astype(int), np.r_[graph.head[~fixed], head].astype(int)
-    kept[tail] = kept[head] = True
-    number = np.cumsum(kept) - 1
-    return Graph(
-        node_count=int(kept.sum()),
-        tail=number[tail],
-        head=number[head],
-        cost=np.r_[graph.cost[~fixed], cost],
-        heading=np.r_[graph.heading[~fixed], np.full(len(cost), FIXED)],
-        origin_node=number[graph.origin_node],
-        destination_node=number[graph.destination_node],
+    bypassed = replace(
+        streets,
+        tail=np.r_[streets.tail, tail.astype(int)],
+        head=np.r_[streets.head, head.astype(int)],
+        cost=np.r_[streets.cost, cost],
+        heading=np.r_[streets.heading, np.full(len(cost), FIXED)],
     )
+    kept[bypassed.tail] = kept[bypassed.head] = True
+    return bypassed.renumbered(np.cumsum(kept) - 1)
 
 
 class _Links:

@@ -10,6 +10,7 @@ from osmtabu._arrays import Floats, Ints
 from osmtabu._solver.problem import Graph
 
 _LANDMARKS = 24
+_NEIGHBOURHOOD = 8
 
 
 def embed(graph: Graph) -> Floats:
@@ -25,6 +26,11 @@ def embed(graph: Graph) -> Floats:
         reached = np.isfinite(distance)
         columns.append(np.where(reached, distance, 2 * distance[reached].max()))
     return np.column_stack(columns)
+
+
+def by_neighbourhood(points: Floats) -> Ints:
+    """Return new numbers under which points that lie close together are close in memory too."""
+    return np.argsort(np.concatenate(split(points, _NEIGHBOURHOOD)))
 
 
 def even_size(count: int, most: int) -> int:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from osmtabu._arrays import TWO_WAY, Bools, Ints
-from osmtabu._solver.clusters import embed, split
+from osmtabu._solver.clusters import by_neighbourhood, embed
 from osmtabu._solver.problem import FIXED, Graph, Problem
 
 
@@ -78,15 +78,6 @@ def _settled(problem: Problem, arcs: Ints) -> Bools:
 def _renumbered(graph: Graph, kept: Bools, root: Ints) -> Graph:
     """Drop the folded nodes, and give neighbours numbers, and so memory, close together."""
     survivors = np.unique(root)
-    in_order = survivors[np.concatenate(split(embed(graph)[survivors], 8))]
     number = np.zeros(graph.node_count, np.int64)
-    number[in_order] = np.arange(len(in_order))
-    return Graph(
-        node_count=len(in_order),
-        tail=number[graph.tail[kept]],
-        head=number[graph.head[kept]],
-        cost=graph.cost[kept],
-        heading=graph.heading[kept],
-        origin_node=number[root[graph.origin_node]],
-        destination_node=number[root[graph.destination_node]],
-    )
+    number[survivors] = by_neighbourhood(embed(graph)[survivors])
+    return graph.with_arcs(kept).renumbered(number[root])

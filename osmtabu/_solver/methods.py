@@ -12,7 +12,7 @@ from osmtabu._settings import SearchSettings
 from osmtabu._solver.arcs import ticks_per_unit
 from osmtabu._solver.districts.search import search_districts
 from osmtabu._solver.pool import Pool
-from osmtabu._solver.problem import Graph, MatrixTrips, Problem, Solution
+from osmtabu._solver.problem import Graph, MatrixTrips, Problem, Rules, Solution
 from osmtabu._solver.tabu.search import search_all_pairs
 from osmtabu._solver.watch import Watch, catching_interrupts
 
@@ -101,4 +101,5 @@ def _compile(settings: SearchSettings, reporter: Reporter) -> None:
     graph = Graph(3, ends, np.roll(ends, 3), np.ones(6), np.r_[0:6:2, 1:6:2], corners, corners)
     triangle = Problem(graph, 0.1, np.zeros(3, np.int8), MatrixTrips(1 - np.eye(3)), corners < 0)
     brief = replace(settings, iterations=2, time_limit_s=None, workers=1, scheduler=None)
-    _run(triangle, brief, Watch(), None)
+    for rules in (Rules(max_detour=1.0), Rules(connect_all=True)):
+        _run(replace(triangle, rules=rules), brief, Watch(), None)

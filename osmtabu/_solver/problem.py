@@ -39,6 +39,22 @@ class Graph:
         """The number of zones."""
         return len(self.origin_node)
 
+    def renumbered(self, number: Ints) -> "Graph":
+        """Return the graph with a new number for each node. Nodes may share one."""
+        return replace(
+            self,
+            node_count=int(number.max()) + 1,
+            tail=number[self.tail],
+            head=number[self.head],
+            origin_node=number[self.origin_node],
+            destination_node=number[self.destination_node],
+        )
+
+    def with_arcs(self, kept: Bools) -> "Graph":
+        """Return the graph with only some of its arcs."""
+        arcs = {name: getattr(self, name)[kept] for name in ("tail", "head", "cost", "heading")}
+        return replace(self, **arcs)
+
     def costs(self, states: States, alpha: float) -> Floats:
         """Return the cost of every arc under the given states, infinite where it is closed."""
         state = np.full(len(self.cost), TWO_WAY)

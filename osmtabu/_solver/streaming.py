@@ -11,7 +11,7 @@ from osmtabu._solver.block import Block, Scratch
 from osmtabu._solver.jit import compiled
 from osmtabu._solver.moves import batch
 from osmtabu._solver.problem import Problem
-from osmtabu._solver.sweep import Router, Sweep, impose_rules
+from osmtabu._solver.sweep import Router, Sweep
 from osmtabu._solver.update import mark_routes, set_states, try_move
 
 
@@ -43,8 +43,7 @@ class Stream:
 
         def visit(router: Router) -> tuple[Floats, Bools]:
             router.load_today(problem.trips)
-            seats = (router.zones, np.arange(len(router.zones)))
-            impose_rules(router.block, *seats, problem.graph, problem.rules, sweep.scale)
+            router.load_rules(problem.rules)
             if ticks is not None:
                 router.solve(ticks)
             arguments = (router.arcs, router.block, router.scratch, offsets, codes)

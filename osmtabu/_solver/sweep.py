@@ -11,9 +11,20 @@ import numpy as np
 from osmtabu._arrays import Floats, Ints, States
 from osmtabu._solver.arcs import Arcs, pack, ticks_per_unit, ticks_under
 from osmtabu._solver.block import Block, new_block, new_scratch, set_costs
-from osmtabu._solver.clusters import embed, split
+from osmtabu._solver.clusters import by_neighbourhood, embed, split
 from osmtabu._solver.jit import kernel
-from osmtabu._solver.lanes import LANES, UNREACHED, load, weigh
+from osmtabu._solver.lanes import (
+    LANES,
+    UNREACHED,
+    blend,
+    equal,
+    least,
+    load,
+    plus,
+    splat,
+    store,
+    weigh,
+)
 from osmtabu._solver.problem import Graph, Problem, Rules, Trips
 from osmtabu._solver.relaxation import solve_block, start_block
 from osmtabu._solver.routes import Routes, trace_routes
@@ -62,6 +73,11 @@ class Router:
         _scatter_trips(trips, self._destinations, self.block.trips)
         return times, trips
 
+    def load_rules(self, rules: Rules) -> None:
+        """Impose some rules, given that the block holds today's distances and the trips."""
+        lanes = np.arange(len(self.zones))
+        impose_rules(self.block, self.zones, lanes, self.graph, rules, self.scale)
+
     def routes(self) -> Routes:
         """Return one shortest route for every trip."""
         mark_routes(self.arcs, self.block, self.scratch)
@@ -73,7 +89,15 @@ class Router:
 
 
 class Sweep:
-    """A graph made ready for passes over some or all of its origins."""
+    """A graph made ready for passes over some or all of its origins.
+
+    Attributes
+    ----------
+    graph
+        The same arcs and zones, with the nodes numbered by neighbourhood.
+    number
+        The number there of each node of the graph that was given.
+    """
 
     def __init__(
         self,
@@ -83,11 +107,13 @@ class Sweep:
         origins: Ints | None = None,
         workers: int = 1,
     ) -> None:
-        self.graph, self.workers = graph, workers
+        points = embed(graph)
+        self.number = by_neighbourhood(points)
+        self.graph, self.workers = graph.renumbered(self.number), workers
         self.scale = ticks_per_unit(graph)
-        self.arcs = pack(graph, alpha, self.scale, street_count)
+        self.arcs = pack(self.graph, alpha, self.scale, street_count)
         zones = np.arange(graph.zone_count) if origins is None else np.asarray(origins)
-        groups = split(embed(graph)[graph.origin_node[zones]], LANES)
+        groups = split(points[graph.origin_node[zones]], LANES)
         self.blocks = [zones[group] for group in groups]
 
     @classmethod
@@ -163,9 +189,21 @@ def impose_rules(
     if not (rules.capped or rules.connect_all):
         return
     detour = np.asarray(rules.max_detour, np.float32)
-    detours = detour[zones] if detour.ndim else np.full((len(zones), 1), detour)
     block.limit[:] = UNREACHED
-    _limit_routes(block, lanes, graph.destination_node, detours, scale, rules.connect_all)
+    if rules.capped and not detour.ndim:
+        extra = int(min(float(detour) * scale + 0.5, UNREACHED))
+        _limit_all_routes(block, graph.destination_node, extra)
+    else:
+        detours = detour[zones] if detour.ndim else np.full((len(zones), 1), detour)
+        _limit_routes(block, lanes, graph.destination_node, detours, scale, rules.connect_all)
+
+
+@kernel
+def _limit_all_routes(block: Block, ends: Ints, extra: int) -> None:
+    for node in ends:
+        today = load(block.distance, node)
+        limit = least(plus(today, extra), splat(UNREACHED - 1))
+        store(block.limit, node, blend(equal(today, splat(UNREACHED)), today, limit))
 
 
 @kernel

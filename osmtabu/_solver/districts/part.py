@@ -11,8 +11,9 @@ from osmtabu._solver.pool import Control, Pool
 from osmtabu._solver.problem import FIXED, Graph, MatrixTrips, Problem
 from osmtabu._solver.tabu.ledger import built, open_ledger
 from osmtabu._solver.tabu.schedule import Schedule
-from osmtabu._solver.tabu.search import Searched, Walkers, evolve
-from osmtabu._solver.tabu.walk import Effort
+from osmtabu._solver.tabu.search import Searched, evolve
+from osmtabu._solver.tabu.task import Effort
+from osmtabu._solver.tabu.walkers import Walkers
 from osmtabu._solver.traps import guard_part
 from osmtabu._solver.watch import Watch
 

@@ -18,7 +18,7 @@ from osmtabu._solver.jit import compiled, int64, internal, kernel
 from osmtabu._solver.lanes import LANES, UNREACHED
 from osmtabu._solver.problem import Problem
 from osmtabu._solver.routes import Routes, load_routes
-from osmtabu._solver.sweep import Router, Sweep, impose_rules
+from osmtabu._solver.sweep import Router, Sweep
 
 _SHARE_OF_SLACK = 0.5
 """What one piece of a longer route may use of its allowance: most detours are at the ends."""
@@ -48,15 +48,14 @@ def cut_routes(problem: Problem, sweep: Sweep, states: States, districts: list[I
     sizes = np.array([len(nodes) for nodes in districts])
     ends = np.cumsum(sizes**2)
     district, row, column = np.zeros((3, problem.graph.node_count), np.int64)
-    for index, nodes in enumerate(districts):
+    for index, nodes in enumerate(sweep.number[nodes] for nodes in districts):
         district[nodes], column[nodes] = index, np.arange(len(nodes))
         row[nodes] = ends[index] - len(nodes) ** 2 + column[nodes] * len(nodes)
     ticks = ticks_under(sweep.arcs, states)
 
     def visit(router: Router) -> tuple[float, _Found]:
         router.load_today(problem.trips)
-        seats = (router.zones, np.arange(len(router.zones)))
-        impose_rules(router.block, *seats, problem.graph, problem.rules, sweep.scale)
+        router.load_rules(problem.rules)
         if (states != problem.today).any():
             router.solve(ticks)
         objective, arcs, block = router.total(), router.arcs, router.block

@@ -18,7 +18,7 @@ from osmtabu._solver.districts.pieces import cut_routes
 from osmtabu._solver.pool import Pool
 from osmtabu._solver.problem import Problem, Solution
 from osmtabu._solver.sweep import Sweep, total_today
-from osmtabu._solver.tabu.walk import Effort
+from osmtabu._solver.tabu.task import Effort
 from osmtabu._solver.watch import Watch
 
 DISTRICT_NODES = 1500

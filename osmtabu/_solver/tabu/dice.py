@@ -4,8 +4,6 @@ A call out to numpy's generator makes the compiled loop save all its registers, 
 than the number. This is SplitMix64, whose whole state is one word.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from osmtabu._arrays import Ints
@@ -16,9 +14,9 @@ _STEP, _FIRST_MIX, _SECOND_MIX = map(
 )
 
 
-def new_dice(seed: Sequence[int]) -> Ints:
-    """Return the state for a seed."""
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+def new_dice(rng: np.random.Generator) -> Ints:
+    """Return a state drawn from a generator."""
+    return rng.integers(2**64, size=1, dtype=np.uint64)
 
 
 @inlined

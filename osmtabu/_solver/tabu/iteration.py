@@ -106,7 +106,9 @@ def iterate(
         tally.work += spent.sum()
         for index, delta in enumerate(deltas):
             memory.seen_delta[listed.slots[index]] = delta
-            learn(setting.hunch, listed.features[index], delta < bounds[index], spent[index], drawing)
+            learn(
+                setting.hunch, listed.features[index], delta < bounds[index], spent[index], drawing
+            )
         _make_best_moves(core, setting, memory, dice, listed, deltas - bounds)
         if excess(setting.ledger, tally.stretches, tally.length) > 0:
             tally.pressure *= 1.2

@@ -8,9 +8,16 @@ from osmtabu._solver.pool import Control
 from osmtabu._solver.tabu.hunch import Hunch
 from osmtabu._solver.tabu.proposals import LONG_STRIDE
 from osmtabu._solver.tabu.recombination import improve, merge
-from osmtabu._solver.tabu.walk import Effort, Found, Heat, Task, Walker, X
+from osmtabu._solver.tabu.task import Effort, Found, Heat, Task
+from osmtabu._solver.tabu.walk import Walker
 
-X.update(ex=.15, exheat=(0.3, 0.03, 3.0), top=.35, focus=2.0, fall=.1, floor=8)
+_SHARE_FROM_SCRATCH = 0.15
+_FROM_SCRATCH = Heat(0.3, 0.03, 3.0)
+_TOP = 0.35
+_BOTTOM = 8
+"""The last rung, as a multiple of the finest heat. Every walk ends well below where it starts."""
+_FALL = 0.1
+_FOCUS = 2.0
 
 
 class Ladder:
@@ -19,24 +26,26 @@ class Ladder:
     Parameters
     ----------
     warmth
-        How much of the range of heats is used: 1 to explore from scratch, less to keep to the start.
+        How hot the top is: 1 to explore from scratch, less to keep to the start.
     """
 
     def __init__(self, walker: Walker, rungs: int, warmth: float, start: States | None) -> None:
         self._walker, self._rungs, self._warmth = walker, rungs, warmth
-        self._exploring = int(X["ex"] * rungs) if warmth == 1 else 0
+        self._exploring = int(_SHARE_FROM_SCRATCH * rungs) if warmth == 1 else 0
         self._rung = 0
         self.best = walker.go_to(walker.problem.today if start is None else start)
 
     def job(self, index: int, seed: tuple[int, ...], effort: Effort, hunch: Hunch | None) -> "Walk":
         """Return a walk for this rung."""
         if self._rung < self._exploring:
-            return Walk(Task(seed, self._walker.problem.today, effort, Heat(*X["exheat"]), LONG_STRIDE, hunch))
-        finest = self._walker.finest * X["floor"]
-        top = max(X["top"] * self._warmth, finest)
-        step = (finest / top) ** (1 / (self._rungs - self._exploring))
+            return Walk(
+                Task(seed, self._walker.problem.today, effort, _FROM_SCRATCH, LONG_STRIDE, hunch)
+            )
+        bottom = _BOTTOM * self._walker.finest
+        top = max(_TOP * self._warmth, bottom)
+        step = (bottom / top) ** (1 / (self._rungs - self._exploring))
         hottest = top * step ** (self._rung - self._exploring)
-        heat = Heat(hottest, hottest * min(step, X["fall"]), X["focus"])
+        heat = Heat(hottest, hottest * min(step, _FALL), _FOCUS)
         return Walk(Task(seed, self.best.states, effort, heat, LONG_STRIDE, hunch))
 
     def take(self, results: Sequence[Found]) -> None:
@@ -54,6 +63,7 @@ class Walk:
     task: Task
 
     def __call__(self, walker: Walker, control: Control) -> Found:
+        """Make the walk."""
         found = walker.walk(self.task, control)
         if control.stopped():
             return found

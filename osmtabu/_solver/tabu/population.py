@@ -7,6 +7,7 @@ today's states, a short walk plans it afresh, and the plan takes whatever comes 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.random import Generator
@@ -16,7 +17,8 @@ from osmtabu._solver.pool import Control
 from osmtabu._solver.tabu.hunch import Hunch
 from osmtabu._solver.tabu.proposals import SHORT_STRIDE
 from osmtabu._solver.tabu.recombination import is_valid, merge, turned
-from osmtabu._solver.tabu.walk import Effort, Found, Heat, Plan, Task, Walker
+from osmtabu._solver.tabu.task import Effort, Found, Heat, Plan, Task
+from osmtabu._solver.tabu.walk import Walker
 
 _SWEEPS_OF_WHOLE = 30
 _SWEEPS_OF_PART = 15
@@ -67,7 +69,7 @@ class Population:
             members.append((found.best, member.failures + 1 if stuck else 0))
         members.sort(key=lambda member: member[0].priced)
         self.best, self._members = members[0][0], [_Member(*members[0])]
-        for (better, _), (plan, failures) in zip(members, members[1:], strict=False):
+        for (better, _), (plan, failures) in pairwise(members):
             is_spent = math.isclose(plan.priced, better.priced) or failures >= _PATIENCE
             self._members.append(_Member() if is_spent else _Member(plan, failures))
 
@@ -83,7 +85,13 @@ class Turn:
     hunch: Hunch | None
 
     def __call__(self, walker: Walker, control: Control) -> Found:
-        rng, left, plan, hunch = np.random.default_rng(self.seed), self.effort, self.plan, self.hunch
+        """Take the turn."""
+        rng, left, plan, hunch = (
+            np.random.default_rng(self.seed),
+            self.effort,
+            self.plan,
+            self.hunch,
+        )
         walks: list[Found] = []
         while not walks or (min(left) > 0 and not control.stopped()):
             task = self._task(walker, plan, left, rng)
@@ -109,7 +117,7 @@ class Turn:
 
     def _region(self, walker: Walker, states: States, rng: Generator) -> Bools:
         if self.mates and rng.random() < _CHANCE_OF_CROSSING:
-            mate = self.mates[rng.integers(len(self.mates))]
+            mate = self.mates[int(rng.integers(len(self.mates)))]
             differences = min(states != mate, states != turned(walker, mate), key=np.count_nonzero)
             if differences.sum() > 2:
                 return differences

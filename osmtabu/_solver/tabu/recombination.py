@@ -15,7 +15,8 @@ from osmtabu._solver.jit import inlined, kernel
 from osmtabu._solver.moves import along, move_between, moved
 from osmtabu._solver.scoring import score_batch
 from osmtabu._solver.tabu.ledger import added_by, built, excess
-from osmtabu._solver.tabu.walk import Plan, Walker
+from osmtabu._solver.tabu.task import Plan
+from osmtabu._solver.tabu.walk import Walker
 from osmtabu._solver.traps import count_traps
 
 _PATCHES = 40
@@ -50,7 +51,8 @@ def improve(
         whole = move_between(evaluator.states, donor)
         sizes, codes = _separate_parts(evaluator.core.arcs, whole)
         if rng is not None and sizes.max(initial=0) >= _SMALLEST_CUT:
-            more_sizes, more_codes = _patches(walker, codes[np.repeat(sizes >= _SMALLEST_CUT, sizes)], rng)
+            large_parts = codes[np.repeat(sizes >= _SMALLEST_CUT, sizes)]
+            more_sizes, more_codes = _patches(walker, large_parts, rng)
             sizes, codes = np.append(sizes, more_sizes), np.append(codes, more_codes)
         offsets = np.append(0, np.cumsum(sizes))
         deltas = score_batch(evaluator.core, offsets, codes)
@@ -107,7 +109,8 @@ def _separate_parts(arcs: Arcs, move: Ints) -> tuple[Ints, Ints]:
 def _label_parts(arcs: Arcs, move: Ints, parent: Ints, labels: Ints) -> None:
     for index, code in enumerate(move):
         first, end = arcs.street_start[code // 3], arcs.street_start[code // 3 + 1]
-        labels[index] = root = _root(parent, arcs.tail[arcs.street_arc[first]] if first < end else 0)
+        anchor = arcs.tail[arcs.street_arc[first]] if first < end else 0  # a loop has no arcs here
+        labels[index] = root = _root(parent, anchor)
         for arc in arcs.street_arc[first:end]:
             parent[_root(parent, arcs.tail[arc])] = root
             parent[_root(parent, arcs.head[arc])] = root

@@ -7,7 +7,8 @@ many walks over the whole map goes to a ``population``, and a smaller one to a `
 import math
 
 from osmtabu._solver.tabu.population import turn_work
-from osmtabu._solver.tabu.walk import Effort, Walker
+from osmtabu._solver.tabu.task import Effort
+from osmtabu._solver.tabu.walk import Walker
 
 _WORK_PER_SECOND = 6e6
 """Roughly what one core does. In a timed search it decides how many walks, not how long."""
@@ -48,7 +49,7 @@ class Schedule:
             self.generations = round(work / self._turn / self.width)
         else:
             walks = int(work / max(_PASSES_PER_WALK * walker.pass_work, 2e5))
-            self.width = width if walks >= width else 1
+            self.width = min(max(walks, 1), width)
             self.generations = min(max(walks // self.width, 1), _MOST_RUNGS)
 
     def efforts(self, generation: int, seconds: float) -> list[Effort]:

@@ -1,31 +1,30 @@
 """The search on all pairs: generations of independent walks, recombined after each.
 
-The walks of a generation run side by side. Their number does not depend on the machine, and so
-neither does the result.
+The jobs of a generation run side by side. Unless the budget is in seconds, their number does not
+depend on the machine, and so neither does the result.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
 
-import numba
 import numpy as np
 
 from osmtabu._arrays import States
 from osmtabu._settings import SearchSettings
-from osmtabu._solver.pool import Control, Pool
+from osmtabu._solver.pool import Pool
 from osmtabu._solver.problem import Problem, Solution
 from osmtabu._solver.tabu.ladder import Ladder
 from osmtabu._solver.tabu.population import Population
 from osmtabu._solver.tabu.schedule import Schedule
-from osmtabu._solver.tabu.walk import Effort, Found, Walker
+from osmtabu._solver.tabu.task import Effort
+from osmtabu._solver.tabu.walkers import Walkers
 from osmtabu._solver.watch import Watch
 
 _WALKS_PER_RUNG = 2
+_MOST_WALKS_PER_RUNG = 8
+"""Recombining them is not shared among cores."""
 _WARMTH_OF_WARM_START = 0.9
-_ZONES_FOR_THREADS = 1000
-"""From this many zones, the cores beyond one for each walk help to score its moves."""
 
 
 @dataclass(frozen=True)
@@ -42,19 +41,22 @@ def search_all_pairs(
     problem: Problem, settings: SearchSettings, watch: Watch, pool: Pool, start: States | None
 ) -> Solution:
     """Search with every pair of zones in memory."""
-    walkers = Walkers(problem, settings.cores)
     if settings.iterations is not None:
         budget = Effort(iterations=settings.iterations)
     else:
         budget = Effort(seconds=settings.time_limit_s or np.inf)
-    schedule = Schedule(walkers.first(), budget, width=_WALKS_PER_RUNG, cores=pool.width())
+    width = _WALKS_PER_RUNG
+    if np.isfinite(budget.seconds):  # The plan depends on the machine anyway, so use all of it.
+        width = min(max(pool.width(), width), _MOST_WALKS_PER_RUNG)
+    walkers = Walkers(problem, threads=max(1, settings.cores // width))
+    schedule = Schedule(walkers.first(), budget, width=width, cores=pool.width())
     warmth = 1.0 if start is None else _WARMTH_OF_WARM_START
     found = evolve(walkers, schedule, (settings.seed,), watch, pool, warmth, start)
     return watch.solution(found.states, found.iterations, found.evaluations)
 
 
 def evolve(
-    walkers: "Walkers",
+    walkers: Walkers,
     schedule: Schedule,
     seed: tuple[int, ...],
     watch: Watch,
@@ -92,40 +94,3 @@ def evolve(
         hunch = results[0].hunch
         watch.record(iterations, line.best.objective, line.best.objective)
     return Searched(line.best.states, line.best.objective, iterations, evaluations)
-
-
-class Walkers:
-    """Lends each running walk a walker of its own. A copy on another machine builds its own."""
-
-    def __init__(self, problem: Problem, cores: int = 1) -> None:
-        self._problem, self._idle = problem, list[Walker]()
-        spare = problem.graph.zone_count >= _ZONES_FOR_THREADS and _threads_can_nest()
-        self._threads = max(1, cores // _WALKS_PER_RUNG) if spare else 1
-
-    def __reduce__(self) -> tuple[type, tuple[Problem]]:
-        return Walkers, (self._problem,)
-
-    def first(self) -> Walker:
-        """Return a walker for use between generations."""
-        self._idle.append(self._borrow())
-        return self._idle[-1]
-
-    def run(self, job: Callable[[Walker, Control], Found], control: Control) -> Found:
-        """Do a job with a walker that no other job is using."""
-        walker = self._borrow()
-        try:
-            return job(walker, control)
-        finally:
-            self._idle.append(walker)
-
-    def _borrow(self) -> Walker:
-        try:
-            return self._idle.pop()
-        except IndexError:
-            return Walker(self._problem, self._threads)
-
-
-def _threads_can_nest() -> bool:
-    """Say whether two walks may use numba's threads at once. Its fallback layer would abort."""
-    numba.get_num_threads()  # chooses the layer
-    return bool(numba.threading_layer() != "workqueue")

@@ -84,8 +84,8 @@ class TrafficCounter:
         core = self._evaluator.core
         street, streets = core.arcs.heading[self._free] >> 1, len(core.states)
         trips = self._arc_trips[self._free]
-        weight = np.bincount(street, trips * core.arcs.ticks[self._free, TWO_WAY], streets)
-        weight *= core.unit / (self._counts // _COUNTS_PER_TURN_COUNT + 1)
+        ticks = np.bincount(street, trips * core.arcs.ticks[self._free, TWO_WAY], streets)
+        weight = ticks * core.unit / (self._counts // _COUNTS_PER_TURN_COUNT + 1)
         gain = weight * max(1 - self._evaluator.problem.alpha, 0.05)
         first, second = np.divmod(self._keys, self._headings)
         turning = np.bincount(self._key_of, np.tile(self._turn_trips, 2), len(self._keys))

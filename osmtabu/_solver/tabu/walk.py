@@ -1,13 +1,10 @@
 """One walk of the search: from heavy streets and high thresholds down to light and low ones."""
 
-import operator
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 from scipy.spatial.distance import cdist
 
 from osmtabu._arrays import Bools, Floats, Ints, States
@@ -19,7 +16,8 @@ from osmtabu._solver.tabu.dice import new_dice
 from osmtabu._solver.tabu.hunch import Hunch, new_hunch
 from osmtabu._solver.tabu.iteration import TALLY, Memory, Setting, iterate
 from osmtabu._solver.tabu.ledger import built, open_ledger
-from osmtabu._solver.tabu.proposals import Stride, new_sketch
+from osmtabu._solver.tabu.proposals import new_sketch
+from osmtabu._solver.tabu.task import Effort, Found, Plan, Task
 from osmtabu._solver.tabu.traffic import Traffic, TrafficCounter
 from osmtabu._solver.traps import no_guard
 
@@ -27,81 +25,13 @@ _TOKEN_PRICE = 1e-11
 """Of today's objective, for each stretch: too little to matter, but nothing changes for nothing."""
 _LAST_DESCENT = 0.08
 """The share of a walk, at its end, in which only improving moves are made."""
-_SLICES = 7
-X = {}
+_SLICES = 14
+"""The steps in which a walk cools. Each counts the traffic again, which costs about one pass."""
+_LEAST_SLICE_WORK = 1e4
+_SHORT_WALK_WORK = 1e6
+"""A walk with less work takes half as many steps."""
+_STARTS_PER_STREET = 8
 _SEEN_MOVES = 1 << 16
-
-
-class Effort(NamedTuple):
-    """How long a search lasts: until any of these is spent. Work is counted in touched nodes."""
-
-    work: float = np.inf
-    iterations: float = np.inf
-    seconds: float = np.inf
-
-    def share_of(self, allowed: "Effort") -> float:
-        """Return how much of an allowance this is."""
-        return max(used / most if most else 1.0 for used, most in zip(self, allowed, strict=True))
-
-    def without(self, spent: "Effort") -> "Effort":
-        """Return what is left of this allowance."""
-        return Effort(*map(operator.sub, self, spent))
-
-
-class Heat(NamedTuple):
-    """How much a walk may climb."""
-
-    hottest: float
-    """The first mean threshold, as a share of the gain of a typical busy street."""
-    coldest: float
-    focus: float
-    """Streets whose gain is below this many thresholds are seldom tried."""
-
-
-@dataclass(frozen=True)
-class Task:
-    """A walk to be made. Unless it counts seconds, its result depends on nothing else."""
-
-    seed: tuple[int, ...]
-    start: States
-    effort: Effort
-    heat: Heat
-    stride: Stride
-    hunch: Hunch | None = None
-    """What earlier walks have learnt."""
-    region: Bools | None = None
-    """The streets from which moves start, if not all."""
-
-
-class Plan(NamedTuple):
-    """States with their exact score."""
-
-    states: States
-    objective: float
-    priced: float
-    """The objective with the price of the changes."""
-
-
-@dataclass(frozen=True)
-class Found:
-    """What a walk came to."""
-
-    best: Plan
-    last: States
-    spent: Effort
-    evaluations: int
-    history: Sequence[Step]
-    hunch: Hunch
-
-    @staticmethod
-    def in_all(walks: Sequence["Found"]) -> "Found":
-        """Return the last of several walks, with the effort and the history of them all."""
-        spent, history = Effort(0, 0, 0), []
-        for walk in walks:
-            history += [step.after(int(spent.iterations), spent.seconds) for step in walk.history]
-            spent = Effort(*map(operator.add, spent, walk.spent))
-        evaluations = sum(walk.evaluations for walk in walks)
-        return replace(walks[-1], spent=spent, evaluations=evaluations, history=history)
 
 
 class Walker:
@@ -112,7 +42,7 @@ class Walker:
     pass_work
         The work of touching every node in every block.
     finest
-        The threshold below which even a light street no longer changes at random.
+        The heat below which even a light street no longer changes at random.
     """
 
     def __init__(self, problem: Problem, workers: int = 1) -> None:
@@ -133,7 +63,7 @@ class Walker:
     def weight_of(self, region: Bools) -> float:
         """Return the gain of a typical busy street of a region, as a share of the network's."""
         gain = self._gain[region]
-        return float(gain @ gain / gain.sum() / self._scale) if gain.any() else 0.0
+        return float((gain**2).sum() / gain.sum() / self._scale) if gain.any() else 0.0
 
     def distances(self, streets: Ints, others: Ints) -> Floats:
         """Return how far each of some streets is from each of others, on an arbitrary scale."""
@@ -161,36 +91,28 @@ class Walker:
         )
 
     def walk(self, task: Task, control: Control) -> Found:
-        """Make a walk, or as much of it as ``control`` allows."""
-        began, effort, dice = time.perf_counter(), task.effort, new_dice(task.seed)
-        core = self.evaluator.core
+        """Make a walk, or as much of it as ``control`` allows. Some street must be free."""
+        began, effort, rng = time.perf_counter(), task.effort, np.random.default_rng(task.seed)
         memory, hunch = self._memory(self.go_to(task.start)), new_hunch(task.hunch)
-        tally, history = memory.tally[0], []
+        tally, history, dice = memory.tally[0], [], new_dice(rng)
         self._counter.forget()
-        self._offset = 0.5
-        # Each slice counts the traffic again, which costs about one pass.
-        slices = _SLICES if effort.work < 1e6 else 2 * _SLICES
-        slice_work = min(max(effort.work / slices, 1e4), max(3e5, 16 * self.pass_work))
-        while self.free_streets and not control.stopped():
-            spent = Effort(tally["work"], tally["iterations"], time.perf_counter() - began)
+        slices = _SLICES if effort.work >= _SHORT_WALK_WORK else _SLICES / 2
+        slice_work = min(
+            max(effort.work / slices, _LEAST_SLICE_WORK), max(3e5, 16 * self.pass_work)
+        )
+        while True:
+            seconds = time.perf_counter() - began
+            spent = Effort(float(tally["work"]), float(tally["iterations"]), seconds)
             done = spent.share_of(effort)
             control.progress(min(done, 1.0), tally["best_objective"])
-            if done >= 1:
+            if done >= 1 or control.stopped():
                 break
             iterations = min(spent.iterations + effort.iterations / _SLICES, effort.iterations)
-            setting = self._setting(task, done, hunch)
-            iterate(
-                core,
-                setting,
-                memory,
-                dice,
-                spent.work + slice_work,
-                float(iterations),
-            )
+            setting, until = self._setting(task, done, hunch, rng), spent.work + slice_work
+            iterate(self.evaluator.core, setting, memory, dice, until, float(iterations))
             objectives = float(tally["objective"]), float(tally["best_objective"])
             history.append(Step(int(tally["iterations"]), time.perf_counter() - began, *objectives))
         best = Plan(memory.best, float(tally["best_objective"]), float(tally["best_priced"]))
-        spent = Effort(float(tally["work"]), float(tally["iterations"]), time.perf_counter() - began)
         last = self.evaluator.states.copy()
         return Found(best, last, spent, int(tally["evaluations"]), history, hunch)
 
@@ -203,7 +125,7 @@ class Walker:
         seen = (np.zeros(slots, np.int64), np.zeros(slots), np.zeros(slots))
         return Memory(tally, start.states.copy(), np.zeros(3 * len(start.states)), *seen)
 
-    def _setting(self, task: Task, done: float, hunch: Hunch) -> Setting:
+    def _setting(self, task: Task, done: float, hunch: Hunch, rng: Generator) -> Setting:
         hottest, coldest, focus = task.heat
         level = self._scale * hottest * (coldest / hottest) ** done
         traffic = self._counter.count()._replace(scale=self._scale)
@@ -213,16 +135,19 @@ class Walker:
             guard=self.guard,
             sketch=new_sketch(self.evaluator.core, task.stride),
             hunch=hunch,
-            starts=self._starts(traffic, focus * level, task.region),
+            starts=self._starts(traffic, focus * level, task.region, rng),
             threshold=level if done < 1 - _LAST_DESCENT else 0.0,
             candidates=self.candidates,
         )
 
-    def _starts(self, traffic: Traffic, least_gain: float, region: Bools | None) -> Ints:
+    def _starts(
+        self, traffic: Traffic, least_gain: float, region: Bools | None, rng: Generator
+    ) -> Ints:
         """Favour the streets that matter. Lighter ones would only change at random."""
         ratio = (traffic.gain + 0.01 * traffic.gain.mean()) / least_gain + 1e-9
         allowed = ~self.evaluator.core.pinned if region is None else region
         chances = np.minimum(ratio, 1.0) * np.sqrt(ratio) * allowed
-        ends = np.cumsum(chances) * (8 * len(chances) / chances.sum()) + self._offset
-        self._offset = (self._offset + 0.618) % 1
+        ends = (
+            np.cumsum(chances) * (_STARTS_PER_STREET * len(chances) / chances.sum()) + rng.random()
+        )
         return np.repeat(np.arange(len(chances)), np.diff(ends.astype(int), prepend=0))
