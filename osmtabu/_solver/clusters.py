@@ -5,12 +5,13 @@ import math
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
 
 from osmtabu._arrays import Floats, Ints
 from osmtabu._solver.problem import Graph
 
 _LANDMARKS = 24
-_NEIGHBOURHOOD = 8
+_REFINEMENTS = 2
 
 
 def embed(graph: Graph) -> Floats:
@@ -30,7 +31,16 @@ def embed(graph: Graph) -> Floats:
 
 def by_neighbourhood(points: Floats) -> Ints:
     """Return new numbers under which points that lie close together are close in memory too."""
-    return np.argsort(np.concatenate(split(points, _NEIGHBOURHOOD)))
+    return np.argsort(KDTree(points).indices)
+
+
+def alike_origins(points: Floats, most: int) -> list[Ints]:
+    """Cut points into groups of at most ``most`` that share their routes, neighbours in a row.
+
+    The distances of origins that leave by the same road differ by a constant, however far down it
+    they lie. So that constant is taken out.
+    """
+    return split(points - points.mean(axis=1, keepdims=True), even_size(len(points), most))
 
 
 def even_size(count: int, most: int) -> int:
@@ -57,8 +67,16 @@ def split(points: Floats, size: int, rng: np.random.Generator | None = None) -> 
 
 
 def _along_widest_axis(points: Floats, rng: np.random.Generator | None) -> Floats:
-    """Project on the line between two far points. Unlike an SVD, every machine gets the same."""
+    """Project on the line between two far points, and then on that between the halves it makes.
+
+    Unlike with an SVD, every machine gets the same.
+    """
     start = points.mean(axis=0) if rng is None else points[rng.integers(len(points))]
     one = points[np.argmax(((points - start) ** 2).sum(axis=1))]
     other = points[np.argmax(((points - one) ** 2).sum(axis=1))] if rng is None else start
-    return (points * (other - one)).sum(axis=1)
+    position = (points * (other - one)).sum(axis=1)
+    for _ in range(_REFINEMENTS if rng is None else 0):
+        far = position > position.mean()
+        if far.any() and not far.all():
+            position = (points * (points[far].mean(axis=0) - points[~far].mean(axis=0))).sum(axis=1)
+    return position

@@ -1,5 +1,6 @@
 """The exact objective, with all pairs in memory, updated move by move."""
 
+import copy
 from collections.abc import Sequence
 
 import numba
@@ -9,7 +10,7 @@ from osmtabu._arrays import Bools, Floats, Ints, States
 from osmtabu._solver.arcs import Arcs, pack, ticks_per_unit, ticks_under
 from osmtabu._solver.block import Block, Scratch, new_block, new_scratch, set_costs
 from osmtabu._solver.bypass import bypass
-from osmtabu._solver.clusters import embed, even_size, split
+from osmtabu._solver.clusters import alike_origins, embed
 from osmtabu._solver.folding import fold
 from osmtabu._solver.jit import compiled, kernel
 from osmtabu._solver.lanes import LANES
@@ -43,16 +44,16 @@ class Evaluator:
         self.graph = bypass(folded.graph)
         scale = ticks_per_unit(problem.graph)
         starts = np.unique(self.graph.origin_node[destinations > 0])
-        groups = split(embed(self.graph)[starts], even_size(len(starts), LANES))
+        groups = alike_origins(embed(self.graph)[starts], LANES)
         self._origins = [starts[group] for group in groups]
         arcs = pack(self.graph, problem.alpha, scale, len(problem.today))
         blocks = new_block(arcs, len(self._origins), limited=problem.rules.capped)
         # Threads pay only when each has several blocks to take.
         threads = max(1, min(workers, numba.get_num_threads(), len(self._origins) // 4))
-        scratch = new_scratch(arcs, threads)
-        self.core = Core(arcs, blocks, scratch, problem.today.copy(), folded.pinned, 1 / scale)
-        self.blocks = [Block(*tables) for tables in zip(*blocks, strict=True)]
-        self._first_scratch = Scratch(*(table[0] for table in scratch))
+        scratch, at_work = new_scratch(arcs, threads), np.array([threads])
+        self._hold(
+            Core(arcs, blocks, scratch, at_work, problem.today.copy(), folded.pinned, 1 / scale)
+        )
         seats = self._seats()
         self._load_trips(seats, workers)
         self._today_folded = self._solve()
@@ -69,6 +70,28 @@ class Evaluator:
         """The current states. They change in place: copy them to keep them."""
         return self.core.states
 
+    def twin(self) -> "Evaluator":
+        """Return another evaluator, at today's states, that shares the trips and the limits.
+
+        This one may be in use meanwhile.
+        """
+        twin, core = copy.copy(self), self.core
+        blocks = new_block(core.arcs, len(self.blocks))
+        twin._hold(
+            core._replace(
+                blocks=blocks._replace(trips=core.blocks.trips, limit=core.blocks.limit),
+                scratch=new_scratch(core.arcs, len(core.scratch.waiting)),
+                threads=core.threads.copy(),
+                states=core.states.copy(),
+            )
+        )
+        twin.reset(self.problem.today)
+        return twin
+
+    def use_threads(self, count: int) -> None:
+        """Use up to so many of its threads from the next batch on. Any thread may call this."""
+        self.core.threads[0] = min(max(count, 1), len(self.core.scratch.waiting))
+
     def score(self, moves: Sequence[Ints]) -> Floats:
         """Return the change that each move alone would make, infinite where it is not valid."""
         return score_batch(self.core, *batch(moves))
@@ -83,6 +106,11 @@ class Evaluator:
         """Go to other states, computing everything anew. They must give every trip a route."""
         self.core.states[:] = states
         self.objective = self.today + (self._solve() - self._today_folded)
+
+    def _hold(self, core: Core) -> None:
+        self.core = core
+        self.blocks = [Block(*tables) for tables in zip(*core.blocks, strict=True)]
+        self._first_scratch = Scratch(*(table[0] for table in core.scratch))
 
     def _solve(self) -> float:
         """Solve every block from nothing, and return the objective of the folded graph."""

@@ -26,6 +26,8 @@ class Core(NamedTuple):
     blocks: Block
     scratch: Scratch
     """One for each thread."""
+    threads: Ints
+    """One entry: how many of them work at present. No result depends on it."""
     states: States
     pinned: Bools
     unit: float
@@ -65,10 +67,11 @@ def score_blocks(
     Each block takes all its moves while it is in cache.
     """
     job = _Job(offsets, codes, wanted, core.states, np.zeros(8, np.int64))
-    if len(core.scratch.waiting) == 1:
+    threads = core.threads[0]
+    if threads == 1:
         _work(core.arcs, core.blocks, core.scratch, int64(0), job, scores, keep)
     else:
-        _work_together(core.arcs, core.blocks, core.scratch, job, scores, keep)
+        _work_together(core.arcs, core.blocks, core.scratch, threads, job, scores, keep)
 
 
 @compiled
@@ -120,9 +123,9 @@ class _Job(NamedTuple):
 
 @threaded
 def _work_together(
-    arcs: Arcs, blocks: Block, scratch: Scratch, job: _Job, scores: Scores, keep: bool
+    arcs: Arcs, blocks: Block, scratch: Scratch, threads: int, job: _Job, scores: Scores, keep: bool
 ) -> None:
-    for thread in prange(len(scratch.waiting)):
+    for thread in prange(threads):
         _work(arcs, blocks, scratch, int64(thread), job, scores, keep)
 
 

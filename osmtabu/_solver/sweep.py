@@ -11,7 +11,7 @@ import numpy as np
 from osmtabu._arrays import Floats, Ints, States
 from osmtabu._solver.arcs import Arcs, pack, ticks_per_unit, ticks_under
 from osmtabu._solver.block import Block, new_block, new_scratch, set_costs
-from osmtabu._solver.clusters import by_neighbourhood, embed, split
+from osmtabu._solver.clusters import alike_origins, by_neighbourhood, embed
 from osmtabu._solver.jit import kernel
 from osmtabu._solver.lanes import (
     LANES,
@@ -113,7 +113,7 @@ class Sweep:
         self.scale = ticks_per_unit(graph)
         self.arcs = pack(self.graph, alpha, self.scale, street_count)
         zones = np.arange(graph.zone_count) if origins is None else np.asarray(origins)
-        groups = split(points[graph.origin_node[zones]], LANES)
+        groups = alike_origins(points[graph.origin_node[zones]], LANES)
         self.blocks = [zones[group] for group in groups]
 
     @classmethod

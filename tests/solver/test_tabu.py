@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from osmtabu._errors import InputError
 from osmtabu._progress import Reporter
 from osmtabu._settings import SearchSettings
+from osmtabu._solver.evaluator import Evaluator
 from osmtabu._solver.methods import search
 from osmtabu._solver.moves import moved
 from osmtabu._solver.problem import Rules
@@ -101,7 +102,7 @@ def test_the_ledger_counts_a_move_as_it_counts_a_whole_plan():
 
 def test_recombination_takes_the_good_part_of_each_plan():
     rings = [(0, 1), (1, 2), (2, 0), (3, 4), (4, 5), (5, 3), (0, 3)]
-    walker = Walker(street_problem(rings, [1] * 7, [1] * 7, alpha=0.3))
+    walker = Walker(Evaluator(street_problem(rings, [1] * 7, [1] * 7, alpha=0.3)))
     one, other = np.array([[1, 1, 1, 0, 0, 0, 0], [0, 0, 0, 1, 1, 1, 0]], np.int8)
     assert improve(walker, one, [other]).states.tolist() == [1, 1, 1, 1, 1, 1, 0]
 

@@ -111,7 +111,8 @@ class Turn:
         if not is_valid(walker, start, plan.states):
             start = plan.states
         hottest = _between(_HEATS, rng) * (min(walker.weight_of(region), 1.0) + 0.01)
-        effort = left._replace(work=_SWEEPS_OF_PART * _sweep_work(walker, int(region.sum())))
+        work = _SWEEPS_OF_PART * _sweep_work(walker, int(region.sum()))
+        effort = left._replace(work=min(work, max(left.work, work / 2)))  # turns end together
         heat = Heat(hottest, min(walker.finest, hottest), _FOCUS)
         return Task((), start, effort, heat, SHORT_STRIDE, region=region)
 

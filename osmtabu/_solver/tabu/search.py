@@ -48,7 +48,7 @@ def search_all_pairs(
     width = _WALKS_PER_RUNG
     if np.isfinite(budget.seconds):  # The plan depends on the machine anyway, so use all of it.
         width = min(max(pool.width(), width), _MOST_WALKS_PER_RUNG)
-    walkers = Walkers(problem, threads=max(1, settings.cores // width))
+    walkers = Walkers(problem, settings.cores)
     schedule = Schedule(walkers.first(), budget, width=width, cores=pool.width())
     warmth = 1.0 if start is None else _WARMTH_OF_WARM_START
     found = evolve(walkers, schedule, (settings.seed,), watch, pool, warmth, start)

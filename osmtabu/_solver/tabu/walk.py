@@ -11,7 +11,7 @@ from osmtabu._arrays import Bools, Floats, Ints, States
 from osmtabu._solver.clusters import embed
 from osmtabu._solver.evaluator import Evaluator
 from osmtabu._solver.pool import Control
-from osmtabu._solver.problem import FIXED, Problem, Step
+from osmtabu._solver.problem import FIXED, Step
 from osmtabu._solver.tabu.dice import new_dice
 from osmtabu._solver.tabu.hunch import Hunch, new_hunch
 from osmtabu._solver.tabu.iteration import TALLY, Memory, Setting, iterate
@@ -35,7 +35,7 @@ _SEEN_MOVES = 1 << 16
 
 
 class Walker:
-    """Makes walks on one problem, one at a time.
+    """Makes walks one at a time, with an evaluator that it is given at today's states.
 
     Attributes
     ----------
@@ -45,9 +45,9 @@ class Walker:
         The heat below which even a light street no longer changes at random.
     """
 
-    def __init__(self, problem: Problem, workers: int = 1) -> None:
-        self.problem = problem
-        self.evaluator = Evaluator(problem, workers=workers)
+    def __init__(self, evaluator: Evaluator) -> None:
+        self.evaluator, self.problem = evaluator, evaluator.problem
+        problem = self.problem
         self.ledger = open_ledger(problem, _TOKEN_PRICE * self.evaluator.today)
         self.guard = problem.rules.guard or no_guard()
         blocks, nodes = self.evaluator.core.blocks.order.shape

@@ -1,4 +1,4 @@
-"""A walker holds all pairs and takes seconds to build, so each is lent to one job after another."""
+"""A walker holds the distances of all pairs, so each is lent to one job after another."""
 
 import threading
 import uuid
@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numba
 
+from osmtabu._solver.evaluator import Evaluator
 from osmtabu._solver.pool import Control
 from osmtabu._solver.problem import Problem
 from osmtabu._solver.tabu.task import Found
@@ -19,35 +20,51 @@ _remembering = threading.Lock()
 
 
 class Walkers:
-    """Lends each running walk a walker of its own. A copy on another machine builds its own."""
+    """Lends each running job a walker, and shares the cores among those that are lent.
 
-    def __init__(self, problem: Problem, threads: int = 1) -> None:
-        self._problem, self._idle = problem, list[Walker]()
-        spare = problem.graph.zone_count >= _ZONES_FOR_THREADS and _threads_can_nest()
-        self._threads = threads if spare else 1
-        self._name = uuid.uuid4().hex
+    A copy on another machine builds its own walkers.
+    """
+
+    def __init__(self, problem: Problem, cores: int = 1) -> None:
+        self._problem, self._name = problem, uuid.uuid4().hex
+        is_large = problem.graph.zone_count >= _ZONES_FOR_THREADS
+        self._cores = cores if is_large and _threads_can_nest() else 1
+        self._idle, self._busy, self._lock = list[Walker](), list[Walker](), threading.Lock()
+        self._first: Walker | None = None
 
     def __reduce__(self) -> tuple[Callable[..., "Walkers"], tuple[str, Problem]]:
         return _remote_copy, (self._name, self._problem)
 
     def first(self) -> Walker:
-        """Return a walker for use between generations."""
-        self._idle.append(self._borrow())
-        return self._idle[-1]
+        """Return a walker for use between generations, when it has all the cores."""
+        with self._lock:
+            if self._first is None:
+                self._first = Walker(Evaluator(self._problem, workers=self._cores))
+                self._idle.append(self._first)
+            return self._first
 
     def run(self, job: Callable[[Walker, Control], Found], control: Control) -> Found:
         """Do a job with a walker that no other job is using."""
-        walker = self._borrow()
+        first = self.first()
+        with self._lock:
+            idle = self._idle.pop() if self._idle else None
+        walker = idle or Walker(first.evaluator.twin())
+        with self._lock:
+            self._busy.append(walker)
+            self._share_cores()
         try:
             return job(walker, control)
         finally:
-            self._idle.append(walker)
+            with self._lock:
+                self._busy.remove(walker)
+                self._idle.append(walker)
+                self._share_cores()
 
-    def _borrow(self) -> Walker:
-        try:
-            return self._idle.pop()
-        except IndexError:
-            return Walker(self._problem, self._threads)
+    def _share_cores(self) -> None:
+        for walker in self._idle:
+            walker.evaluator.use_threads(self._cores)
+        for walker in self._busy:
+            walker.evaluator.use_threads(self._cores // len(self._busy))
 
 
 def _threads_can_nest() -> bool:
