@@ -100,7 +100,12 @@ def iterate(
         drawing = (tally.work - before) / max(count, 1)
         bounds = listed.bounds[:count] - listed.prices[:count]
         deltas, spent = screen(
-            core, int(16 * roll(dice)), listed.offsets[: count + 1], listed.codes, bounds
+            core,
+            setting.traffic.block_trips,
+            int(16 * roll(dice)),
+            listed.offsets[: count + 1],
+            listed.codes,
+            bounds,
         )
         tally.evaluations += len(deltas)
         tally.work += spent.sum()

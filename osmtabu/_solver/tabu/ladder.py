@@ -11,7 +11,7 @@ from osmtabu._solver.tabu.recombination import improve, merge
 from osmtabu._solver.tabu.task import Effort, Found, Heat, Task
 from osmtabu._solver.tabu.walk import Walker
 
-_SHARE_FROM_SCRATCH = 0.15
+_SHARE_FROM_SCRATCH = 0.22
 _FROM_SCRATCH = Heat(0.3, 0.03, 3.0)
 _TOP = 0.35
 _BOTTOM = 8

@@ -86,12 +86,8 @@ class Turn:
 
     def __call__(self, walker: Walker, control: Control) -> Found:
         """Take the turn."""
-        rng, left, plan, hunch = (
-            np.random.default_rng(self.seed),
-            self.effort,
-            self.plan,
-            self.hunch,
-        )
+        rng = np.random.default_rng(self.seed)
+        left, plan, hunch = self.effort, self.plan, self.hunch
         walks: list[Found] = []
         while not walks or (min(left) > 0 and not control.stopped()):
             task = self._task(walker, plan, left, rng)

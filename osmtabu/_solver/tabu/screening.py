@@ -2,18 +2,21 @@
 
 import numpy as np
 
-from osmtabu._arrays import Floats, Ints
-from osmtabu._solver.jit import boolean, internal
+from osmtabu._arrays import Bools, Floats, Ints
+from osmtabu._solver.jit import boolean, inlined, internal
+from osmtabu._solver.lanes import UNREACHED
 from osmtabu._solver.scoring import Core, new_scores, score_blocks
 
 _WORK_PER_BLOCK = 10
 """What it costs to try a move on a block before any node is touched, in touched nodes."""
 _SMALLEST_SAMPLE = 2
+_EVEN_SHARE = 0.2
+"""How much a block counts for in scaling a sample up, even if it has no trips on the move."""
 
 
 @internal
 def screen(
-    core: Core, phase: int, offsets: Ints, codes: Ints, bounds: Floats
+    core: Core, block_trips: Floats, phase: int, offsets: Ints, codes: Ints, bounds: Floats
 ) -> tuple[Floats, Floats]:
     """Return the change that each move makes, and the work that scoring it took.
 
@@ -25,6 +28,16 @@ def screen(
     blocks, count = scores.change.shape
     deltas, work, done = np.zeros(count), np.zeros(count), np.zeros(blocks, np.bool_)
     alive, wanted = np.ones(count, np.bool_), np.empty((blocks, count), np.bool_)
+    gained, blocked = np.zeros((count, blocks)), np.zeros((count, blocks))
+    if blocks >= _SMALLEST_SAMPLE * 4:
+        for move in range(count):
+            _add_stakes(
+                core,
+                block_trips,
+                codes[offsets[move] : offsets[move + 1]],
+                gained[move],
+                blocked[move],
+            )
     for stride in (16, 4, 1):
         if stride > 1 and blocks < _SMALLEST_SAMPLE * stride:
             continue
@@ -37,7 +50,13 @@ def screen(
         sampled = done.sum()
         for move in range(count):
             if alive[move] and scores.valid[move]:
-                deltas[move] = scores.change[:, move].sum() * core.unit * (blocks / sampled)
+                change = scores.change[:, move]
+                total = (
+                    change.sum()
+                    if stride == 1
+                    else _estimate(change, done, gained[move], blocked[move])
+                )
+                deltas[move] = total * core.unit
                 work[move] = scores.touched[:, move].sum() + _WORK_PER_BLOCK * sampled
             elif alive[move]:
                 # How far other threads had come by then is chance, so that is not counted.
@@ -45,3 +64,47 @@ def screen(
                 work[move] += len(core.arcs.out_start) / 8
             alive[move] &= deltas[move] < bounds[move]
     return deltas, work
+
+
+@inlined
+def _add_stakes(
+    core: Core, block_trips: Floats, move: Ints, gained: Floats, blocked: Floats
+) -> None:
+    """Add up, for each block, what its routes gain if they stay, and how much of them is closed."""
+    arcs = core.arcs
+    for code in move:
+        for index in range(arcs.street_start[code // 3], arcs.street_start[code // 3 + 1]):
+            arc = arcs.street_arc[index]
+            now, then = arcs.ticks[arc, core.states[code // 3]], arcs.ticks[arc, code % 3]
+            if now != UNREACHED:
+                stakes, ticks = (blocked, now) if then == UNREACHED else (gained, now - then)
+                for block in range(len(stakes)):
+                    stakes[block] += block_trips[arc, block] * ticks
+
+
+@inlined
+def _estimate(change: Floats, done: Bools, gained: Floats, blocked: Floats) -> float:
+    """Estimate a move's change in all blocks from that in some.
+
+    Origins at one end of a new one-way street gain and those at the other lose, so the plain mean
+    of a few blocks is mostly chance. But the traffic count says who gains. What is left is the cost
+    of detours, which goes with the traffic blocked, and the gain of trips that the move attracts.
+    """
+    detours = attracted = 0.0
+    for block in range(len(done)):
+        if done[block]:
+            rest = change[block] + gained[block]
+            detours += max(rest, 0.0)
+            attracted += min(rest, 0.0)
+    return detours / _share(blocked, done) + attracted / _share(gained, done) - gained.sum()
+
+
+@inlined
+def _share(stakes: Floats, done: Bools) -> float:
+    """Return the share of some stakes that a sample holds, drawn towards its share of the blocks."""
+    total = sample = 0.0
+    for block in range(len(done)):
+        total += max(stakes[block], 0.0)
+        sample += max(stakes[block], 0.0) * done[block]
+    even = done.sum() / len(done)
+    return _EVEN_SHARE * even + (1 - _EVEN_SHARE) * (sample / total if total > 0 else even)

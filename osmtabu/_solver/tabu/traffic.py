@@ -36,6 +36,8 @@ class Traffic(NamedTuple):
     """The gain of the street under a typical trip."""
     arc_trips: Floats
     """For each arc, its trips at the latest count."""
+    block_trips: Floats
+    """The same for each block of origins, as ``[arc, block]``."""
     begins: Bools
     """For each arc, whether its heading begins with it."""
     end_node: Ints
@@ -71,16 +73,18 @@ class TrafficCounter:
     def count(self) -> Traffic:
         """Count again, and return the mean of all counts."""
         arcs, with_turns = self._evaluator.core.arcs, self._counts % _COUNTS_PER_TURN_COUNT == 0
-        latest, before = np.zeros(len(arcs.tail)), self._before if with_turns else self._before[:0]
-        for block in self._evaluator.blocks:
-            _count(arcs, block, latest, before, self._after, self._turn_trips)
+        blocks, before = self._evaluator.blocks, self._before if with_turns else self._before[:0]
+        by_block = np.zeros((len(blocks), len(arcs.tail)))
+        for block, trips in zip(blocks, by_block, strict=True):
+            _count(arcs, block, trips, before, self._after, self._turn_trips)
+        latest, block_trips = by_block.sum(axis=0), np.ascontiguousarray(by_block.T, np.float32)
         if with_turns:
             self._arc_trips += latest
-            self._traffic = self._summed_up(latest)
+            self._traffic = self._summed_up(latest, block_trips)
         self._counts += 1
-        return self._traffic._replace(arc_trips=latest)
+        return self._traffic._replace(arc_trips=latest, block_trips=block_trips)
 
-    def _summed_up(self, latest: Floats) -> Traffic:
+    def _summed_up(self, latest: Floats, block_trips: Floats) -> Traffic:
         core = self._evaluator.core
         street, streets = core.arcs.heading[self._free] >> 1, len(core.states)
         trips = self._arc_trips[self._free]
@@ -100,6 +104,7 @@ class TrafficCounter:
             gain=gain,
             scale=float((gain**2).sum() / gain.sum()) if gain.any() else 1.0,
             arc_trips=latest,
+            block_trips=block_trips,
             begins=self._begins,
             end_node=self._end_node,
         )
