@@ -32,6 +32,8 @@ FULLERTON = "tables/fullerton.csv"
 COMPARED = ("tables/medium.csv", "tntp/Anaheim", FULLERTON)
 SEEDS = range(5)
 REPEATS = 5
+REFERENCE_S = 0.9
+"""What scipy takes for all pairs of Fullerton on the reference machine."""
 Row = Iterable[object]
 
 
@@ -43,8 +45,14 @@ def load(data: Path, name: str, alpha: float = 0.7) -> Problem:
 
 
 def allowance_s(name: str) -> float:
-    """Return the time that a search gets on an instance."""
+    """Return the time that a search gets on an instance, on the reference machine."""
     return 60.0 if name == FULLERTON else 10.0
+
+
+def slowness(data: Path) -> float:
+    """Return how many times as long as the reference machine this one takes."""
+    _, solve = next(all_pairs_solvers(load(data, FULLERTON)))
+    return statistics.median(seconds(solve) for _ in range(REPEATS)) / REFERENCE_S
 
 
 def saving(problem: Problem, found: Solution) -> str:
@@ -162,24 +170,27 @@ class _UntilReached(Watch):
 
 def known_table(data: Path) -> Iterator[Row]:
     """The default search against the best known objectives, over five seeds."""
-    yield "Instance", "α", "Best known", "Seeds that reach it", "Median seconds", "Our worst"
+    yield "Instance", "α", "Best known", "Seconds allowed", "Seconds taken, or gap left"
     with (data / "best_known.csv").open(newline="") as file:
         rows = list(csv.DictReader(file))
+    factor = slowness(data)
     for row in rows:
         name, known = row["instance"], row["best_known"]
-        problem = load(data, name, float(row["alpha"]))
+        problem, limit = load(data, name, float(row["alpha"])), factor * allowance_s(name)
         target = float(known) + 0.5 * 10.0 ** -len(known.partition(".")[2])  # it is rounded
         search(problem, SearchSettings(iterations=1), Reporter())  # load the compiled code
-        objectives, times = [], []
-        for seed in SEEDS:
-            settings = SearchSettings(seed=seed, time_limit_s=allowance_s(name))
-            watch = _UntilReached(allowance_s(name), target)
-            found = search_all_pairs(problem, settings, watch, Pool(settings.cores, watch), None)
-            objectives.append(totals(problem, found.states)[1])
-            times.append(found.seconds)
-        reached = f"{sum(objective <= target for objective in objectives)} of {len(SEEDS)}"
-        median = f"{statistics.median(times):.2f}"
-        yield name, row["alpha"], known, reached, median, f"{max(objectives):.3f}"
+        results = (_race(problem, seed, limit, target) for seed in SEEDS)
+        yield name, row["alpha"], known, f"{limit:.1f}", ", ".join(results)
+
+
+def _race(problem: Problem, seed: int, limit_s: float, target: float) -> str:
+    settings, watch = (
+        SearchSettings(seed=seed, time_limit_s=limit_s),
+        _UntilReached(limit_s, target),
+    )
+    found = search_all_pairs(problem, settings, watch, Pool(settings.cores, watch), None)
+    gap = totals(problem, found.states)[1] / target - 1
+    return f"{found.seconds:.1f}" if gap <= 0 else f"+{100 * gap:.3f}%"
 
 
 def methods_table(data: Path) -> Iterator[Row]:

@@ -15,7 +15,7 @@ from numpy.random import Generator
 from osmtabu._arrays import Bools, States
 from osmtabu._solver.pool import Control
 from osmtabu._solver.tabu.hunch import Hunch
-from osmtabu._solver.tabu.proposals import SHORT_STRIDE
+from osmtabu._solver.tabu.proposals import LONG_STRIDE, SHORT_STRIDE
 from osmtabu._solver.tabu.recombination import is_valid, merge, turned
 from osmtabu._solver.tabu.task import Effort, Found, Heat, Plan, Task
 from osmtabu._solver.tabu.walk import Walker
@@ -25,6 +25,7 @@ _SWEEPS_OF_PART = 15
 _HEATS = (0.05, 0.4)
 _SHARES_OF_MAP = (0.04, 0.5)
 _CHANCE_OF_CROSSING = 0.5
+_CHANCE_OF_LONG_STRIDE = 0.25
 _PATIENCE = 3
 """The turns without gain after which a member is stuck."""
 _FEWEST_STREETS = 10
@@ -110,7 +111,8 @@ class Turn:
         work = _SWEEPS_OF_PART * _sweep_work(walker, int(region.sum()))
         effort = left._replace(work=min(work, max(left.work, work / 2)))  # turns end together
         heat = Heat(hottest, min(walker.finest, hottest), _FOCUS)
-        return Task((), start, effort, heat, SHORT_STRIDE, region=region)
+        stride = LONG_STRIDE if rng.random() < _CHANCE_OF_LONG_STRIDE else SHORT_STRIDE
+        return Task((), start, effort, heat, stride, region=region)
 
     def _region(self, walker: Walker, states: States, rng: Generator) -> Bools:
         if self.mates and rng.random() < _CHANCE_OF_CROSSING:
