@@ -16,8 +16,6 @@ _FROM_SCRATCH = Heat(0.3, 0.03, 3.0)
 _TOP = 0.35
 _BOTTOM = 8
 """The last rung, as a multiple of the finest heat. Every walk ends well below where it starts."""
-_LINGER = 1.5
-"""Rungs are closer at the top, where few streets are one-way and plans still come apart in parts."""
 _FALL = 0.1
 _FOCUS = 2.0
 
@@ -45,11 +43,9 @@ class Ladder:
             )
         bottom = _BOTTOM * self._walker.finest
         top = max(_TOP * self._warmth, bottom)
-        rung, rungs = self._rung - self._exploring, self._rungs - self._exploring
-        hottest, below = (
-            top * (bottom / top) ** (at / rungs) ** _LINGER for at in (rung, rung + 1)
-        )
-        heat = Heat(hottest, min(below, hottest * _FALL), _FOCUS)
+        step = (bottom / top) ** (1 / (self._rungs - self._exploring))
+        hottest = top * step ** (self._rung - self._exploring)
+        heat = Heat(hottest, hottest * min(step, _FALL), _FOCUS)
         return Walk(Task(seed, self.best.states, effort, heat, LONG_STRIDE, hunch))
 
     def take(self, results: Sequence[Found]) -> None:

@@ -101,7 +101,7 @@ def _estimate(change: Floats, done: Bools, gained: Floats, blocked: Floats) -> f
 
 @inlined
 def _share(stakes: Floats, done: Bools) -> float:
-    """Return the share of some stakes that a sample holds, drawn towards its share of the blocks."""
+    """Return a sample's share of some stakes, drawn towards its share of the blocks."""
     total = sample = 0.0
     for block in range(len(done)):
         total += max(stakes[block], 0.0)
