@@ -14,17 +14,20 @@ _EXTRA_ARCS = 3
 """A node costs the kernels about as much as this many arcs."""
 
 
-def bypass(graph: Graph) -> Graph:
-    """Return a graph with the same distances between zones under any states, and fewer nodes."""
-    fixed, streets = (
-        graph.with_arcs(arcs) for arcs in (graph.heading == FIXED, graph.heading != FIXED)
-    )
+def bypass(graph: Graph, scale: float) -> Graph:
+    """Return a graph with the same distances between zones under any states, and fewer nodes.
+
+    Costs are rounded to ``scale`` ticks to the unit before they are added, as on the whole graph.
+    """
+    is_fixed = graph.heading == FIXED
+    fixed, streets = graph.with_arcs(is_fixed), graph.with_arcs(~is_fixed)
     kept = np.zeros(graph.node_count, bool)
     kept[np.r_[graph.origin_node, graph.destination_node, streets.tail, streets.head]] = True
     if kept.all():
         return graph
     links = _Links()
-    for arc in zip(fixed.tail.tolist(), fixed.head.tolist(), fixed.cost.tolist(), strict=True):
+    ticks = np.rint(fixed.cost * scale)
+    for arc in zip(fixed.tail.tolist(), fixed.head.tolist(), ticks.tolist(), strict=True):
         links.add(*arc)
     for extra in range(_EXTRA_ARCS + 1):  # the cheapest first
         for node in np.flatnonzero(~kept).tolist():
@@ -35,7 +38,7 @@ def bypass(graph: Graph) -> Graph:
         streets,
         tail=np.r_[streets.tail, tail.astype(int)],
         head=np.r_[streets.head, head.astype(int)],
-        cost=np.r_[streets.cost, cost],
+        cost=np.r_[streets.cost, cost / scale],
         heading=np.r_[streets.heading, np.full(len(cost), FIXED)],
     )
     kept[bypassed.tail] = kept[bypassed.head] = True

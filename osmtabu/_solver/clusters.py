@@ -5,12 +5,12 @@ import math
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
-from scipy.spatial import KDTree
 
 from osmtabu._arrays import Floats, Ints
 from osmtabu._solver.problem import Graph
 
 _LANDMARKS = 24
+_NEIGHBOURHOOD = 32
 _REFINEMENTS = 2
 
 
@@ -31,7 +31,7 @@ def embed(graph: Graph) -> Floats:
 
 def by_neighbourhood(points: Floats) -> Ints:
     """Return new numbers under which points that lie close together are close in memory too."""
-    return np.argsort(KDTree(points).indices)
+    return np.argsort(np.concatenate(split(points, _NEIGHBOURHOOD)))
 
 
 def alike_origins(points: Floats, most: int) -> list[Ints]:

@@ -32,7 +32,7 @@ class Evaluator:
     today
         The same under today's states.
     graph
-        The folded graph whose arcs and nodes ``core`` numbers.
+        The folded and bypassed graph whose arcs and nodes ``core`` numbers.
     blocks
         The blocks of ``core``, one by one.
     """
@@ -41,8 +41,8 @@ class Evaluator:
         self.problem = problem
         self.today, destinations, origins = _survey(problem, workers)
         folded = fold(problem, destinations, origins)
-        self.graph = bypass(folded.graph)
         scale = ticks_per_unit(problem.graph)
+        self.graph = bypass(folded.graph, scale)
         starts = np.unique(self.graph.origin_node[destinations > 0])
         groups = alike_origins(embed(self.graph)[starts], LANES)
         self._origins = [starts[group] for group in groups]

@@ -61,8 +61,7 @@ class _Board:
 
     def post(self, job: int, share: float, objective: float) -> None:
         with self._lock:
-            self._shares[job] = max(self._shares[job], share)
-            self._least = min(self._least, objective)
+            self._shares[job], self._least = share, min(self._least, objective)
             self._show(sum(self._shares) / len(self._shares), self._least)
 
 

@@ -104,7 +104,10 @@ def score_move(core: Core, move: Ints) -> float:
 
 @compiled
 def make_move(core: Core, move: Ints) -> Effect:
-    """Make a move, valid or not, that changes no pinned street. The result is in units of cost."""
+    """Make a move, valid or not, that changes no pinned street.
+
+    The effect is that in all blocks, with the change in units of cost.
+    """
     offsets = np.zeros(2, np.int64)
     offsets[1] = len(move)
     scores = new_scores(core, offsets, move)

@@ -29,10 +29,10 @@ from osmtabu._solver.relaxation import enqueue, settle
 
 
 class Effect(NamedTuple):
-    """What a move does in one block."""
+    """What a move does."""
 
     change: float
-    """In ticks times trips."""
+    """For one block, in ticks times trips."""
     valid: bool
     touched: int
 

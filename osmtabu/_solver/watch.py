@@ -47,11 +47,12 @@ class Watch:
 
     def include(self, steps: Iterable[Step], iterations: int, seconds: float, best: float) -> None:
         """Add the history of a part of the search that began at this iteration, time and best."""
+        when = seconds
+        if self.history:
+            when, best = self.history[-1].seconds, min(best, self.history[-1].best)
         for step in steps:
-            when = max(seconds + step.seconds, self.history[-1].seconds if self.history else 0.0)
-            self.history.append(
-                Step(iterations + step.iteration, when, step.objective, min(best, step.best))
-            )
+            when, best = max(when, seconds + step.seconds), min(best, step.best)
+            self.history.append(Step(iterations + step.iteration, when, step.objective, best))
 
     def show(self, fraction: float, best: float, today: float) -> None:
         """Report the share of the work that is done, and the best objective beside today's."""

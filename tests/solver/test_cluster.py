@@ -3,6 +3,8 @@
 import socket
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import distributed
@@ -67,6 +69,14 @@ def test_districts_give_the_same_plan_on_a_cluster(cluster, monkeypatch):
     monkeypatch.setattr(methods, "_PAIRS_SEARCHED_WHOLE", 100)
     here, there = plans(grid_problem(8), cluster.address, Reporter(), 300)
     assert here == there
+
+
+def test_searches_for_two_values_of_alpha_share_a_cluster(cluster):
+    problems = [replace(grid_problem(5), alpha=alpha) for alpha in (0.5, 0.7)]
+    with ThreadPoolExecutor(2) as executor:
+        both = executor.map(lambda one: plans(one, cluster.address, Reporter(), 200), problems)
+        (low_here, low_there), (high_here, high_there) = both
+    assert low_here == low_there != high_here == high_there
 
 
 def test_a_worker_killed_in_mid_run_changes_nothing(cluster):

@@ -48,6 +48,20 @@ def test_two_threads_give_the_very_same_scores():
     assert one.score(moves).tolist() == two.score(moves).tolist()
 
 
+def test_a_twin_starts_from_today_and_moves_by_itself():
+    problem = grid_problem(7, rules=Rules(max_detour=30.0))
+    first, moves = (
+        Evaluator(problem),
+        [np.array([3 * street + 1], np.int32) for street in range(40)],
+    )
+    fresh = first.score(moves).tolist()
+    first.apply(moves[10])
+    after, twin = first.score(moves).tolist(), first.twin()
+    assert twin.score(moves).tolist() == fresh != after
+    twin.apply(moves[20])
+    assert first.score(moves).tolist() == after
+
+
 @pytest.mark.parametrize("unit", [1e-9, 1.0, 1e12])
 def test_costs_in_any_unit_neither_overflow_nor_vanish(unit):
     costs = np.array([3, 4, 5]) * unit

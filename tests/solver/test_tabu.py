@@ -1,3 +1,4 @@
+import pickle
 import signal
 from dataclasses import replace
 from itertools import product
@@ -16,7 +17,10 @@ from osmtabu._solver.moves import moved
 from osmtabu._solver.problem import Rules
 from osmtabu._solver.tabu.ledger import added_by, built, open_ledger
 from osmtabu._solver.tabu.recombination import improve
+from osmtabu._solver.tabu.schedule import Schedule
+from osmtabu._solver.tabu.task import Effort
 from osmtabu._solver.tabu.walk import Walker
+from osmtabu._solver.tabu.walkers import Walkers
 from osmtabu._solver.traps import build_guard, trapped_headings
 from osmtabu._solver.watch import catching_interrupts
 from tests.solver.graphs import (
@@ -105,6 +109,26 @@ def test_recombination_takes_the_good_part_of_each_plan():
     walker = Walker(Evaluator(street_problem(rings, [1] * 7, [1] * 7, alpha=0.3)))
     one, other = np.array([[1, 1, 1, 0, 0, 0, 0], [0, 0, 0, 1, 1, 1, 0]], np.int8)
     assert improve(walker, one, [other]).states.tolist() == [1, 1, 1, 1, 1, 1, 0]
+
+
+def test_a_population_keeps_to_the_rules_and_the_budget():
+    problem = grid_problem(4)
+    guard = build_guard(problem.graph, problem.today, problem.locked)
+    problem = replace(problem, rules=Rules(max_detour=25.0, guard=guard, max_stretches=3))
+    walker, budget = Walker(Evaluator(problem)), Effort(iterations=3000)
+    assert Schedule(walker, budget, width=2, cores=1).is_population
+    found = tabu(problem, iterations=budget.iterations)
+    assert found.iterations == budget.iterations
+    assert (np.diff([step.best for step in found.history]) <= 1e-6).all()
+    assert plain_objective(problem, found.states) < plain_objective(problem, problem.today)
+    assert built(walker.ledger, found.states)[0] <= 3
+    assert len(trapped_headings(problem.graph, problem.today, found.states)) == 0
+
+
+def test_copies_of_one_search_in_a_process_share_their_walkers():
+    one, other = (pickle.dumps(Walkers(grid_problem(3))) for _ in range(2))
+    assert pickle.loads(one).first() is pickle.loads(pickle.dumps(pickle.loads(one))).first()
+    assert pickle.loads(one).first() is not pickle.loads(other).first()
 
 
 def test_a_warm_start_is_never_lost():

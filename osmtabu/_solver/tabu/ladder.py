@@ -21,7 +21,7 @@ _FOCUS = 2.0
 
 
 class Ladder:
-    """Walks go down a ladder of heats. The first start from today, and the rest from the best plan.
+    """Walks go down a ladder of heats. On a long one, the first start from today.
 
     Parameters
     ----------

@@ -88,14 +88,16 @@ class Turn:
     def __call__(self, walker: Walker, control: Control) -> Found:
         """Take the turn."""
         rng = np.random.default_rng(self.seed)
-        left, plan, hunch = self.effort, self.plan, self.hunch
+        spent, plan, hunch = Effort(0, 0, 0), self.plan, self.hunch
         walks: list[Found] = []
-        while not walks or (min(left) > 0 and not control.stopped()):
-            task = self._task(walker, plan, left, rng)
-            found = walker.walk(replace(task, seed=(*self.seed, len(walks)), hunch=hunch), control)
+        while not walks or (spent.share_of(self.effort) < 1 and not control.stopped()):
+            task = self._task(walker, plan, self.effort.without(spent), rng)
+            task = replace(task, seed=(*self.seed, len(walks)), hunch=hunch)
+            found = walker.walk(task, _StopsOnly(control))
             plan = merge(walker, [found.best, *filter(None, [plan])], also_turned=False, rng=rng)
-            left, hunch = left.without(found.spent), found.hunch
+            spent, hunch = spent.plus(found.spent), found.hunch
             walks.append(replace(found, best=plan))
+            control.progress(min(spent.share_of(self.effort), 1.0), plan.objective)
         return Found.in_all(walks)
 
     def _task(self, walker: Walker, plan: Plan | None, left: Effort, rng: Generator) -> Task:
@@ -125,6 +127,16 @@ class Turn:
         region = np.zeros(len(states), bool)
         region[free[nearest[: math.ceil(len(free) * _between(_SHARES_OF_MAP, rng))]]] = True
         return region
+
+
+class _StopsOnly:
+    """The line of one walk of a turn. Progress is that of the whole turn."""
+
+    def __init__(self, control: Control) -> None:
+        self.stopped = control.stopped
+
+    def progress(self, share: float, objective: float) -> None:
+        """Pass nothing on."""
 
 
 def _between(bounds: tuple[float, float], rng: Generator) -> float:

@@ -24,6 +24,10 @@ class Effort(NamedTuple):
         """Return how much of an allowance this is."""
         return max(used / most if most else 1.0 for used, most in zip(self, allowed, strict=True))
 
+    def plus(self, more: "Effort") -> "Effort":
+        """Return this and some more."""
+        return Effort(*map(operator.add, self, more))
+
     def without(self, spent: "Effort") -> "Effort":
         """Return what is left of this allowance."""
         return Effort(*map(operator.sub, self, spent))
@@ -80,6 +84,6 @@ class Found:
         spent, history = Effort(0, 0, 0), []
         for walk in walks:
             history += [step.after(int(spent.iterations), spent.seconds) for step in walk.history]
-            spent = Effort(*map(operator.add, spent, walk.spent))
+            spent = spent.plus(walk.spent)
         evaluations = sum(walk.evaluations for walk in walks)
         return replace(walks[-1], spent=spent, evaluations=evaluations, history=history)

@@ -25,8 +25,8 @@ class Walkers:
     A copy on another machine builds its own walkers.
     """
 
-    def __init__(self, problem: Problem, cores: int = 1) -> None:
-        self._problem, self._name = problem, uuid.uuid4().hex
+    def __init__(self, problem: Problem, cores: int = 1, name: str | None = None) -> None:
+        self._problem, self._name = problem, name or uuid.uuid4().hex
         is_large = problem.graph.zone_count >= _ZONES_FOR_THREADS
         self._cores = cores if is_large and _threads_can_nest() else 1
         self._idle, self._busy, self._lock = list[Walker](), list[Walker](), threading.Lock()
@@ -76,7 +76,7 @@ def _threads_can_nest() -> bool:
 def _remote_copy(name: str, problem: Problem) -> Walkers:
     """Return this process's walkers for a search. Only those of the latest searches are kept."""
     with _remembering:
-        _remembered[name] = walkers = _remembered.pop(name, None) or Walkers(problem)
+        _remembered[name] = walkers = _remembered.pop(name, None) or Walkers(problem, name=name)
         if len(_remembered) > _SEARCHES_REMEMBERED:
             del _remembered[next(iter(_remembered))]
     return walkers
