@@ -194,12 +194,12 @@ def _race(problem: Problem, seed: int, limit_s: float, target: float) -> str:
 
 
 def methods_table(data: Path) -> Iterator[Row]:
-    """The saving of each method at α = 0.7 in equal time."""
+    """The saving of each method at α = 0.7 in equal time, on one core."""
     methods = ("tabu", "alt", "div", "anneal")
     yield "Instance", "Seconds", *methods
     for name in COMPARED:
         problem, limit = load(data, name), allowance_s(name) / 2
-        runs = (SearchSettings(method=method, time_limit_s=limit) for method in methods)
+        runs = (SearchSettings(method=method, time_limit_s=limit, workers=1) for method in methods)
         yield name, limit, *(saving(problem, search(problem, run, Reporter())) for run in runs)
 
 
@@ -209,10 +209,13 @@ def districts_table(data: Path) -> Iterator[Row]:
     yield "Search", "Saving", "Seconds"
     whole = search(problem, settings, Reporter())
     yield "All pairs", saving(problem, whole), f"{whole.seconds:.0f}"
-    for size in (DISTRICT_NODES, DISTRICT_NODES // 2):
-        watch = Watch()
-        found = search_districts(problem, settings, watch, Pool(settings.cores, watch), None, size)
-        yield f"Districts of up to {size:,} nodes", saving(problem, found), f"{found.seconds:.0f}"
+    watch = Watch()
+    found = search_districts(problem, settings, watch, Pool(settings.cores, watch), None)
+    yield (
+        f"Districts of up to {DISTRICT_NODES:,} nodes",
+        saving(problem, found),
+        f"{found.seconds:.0f}",
+    )
 
 
 def seconds(job: Callable[[], object]) -> float:
