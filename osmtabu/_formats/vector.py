@@ -6,9 +6,11 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pyogrio
 import pyproj
 import shapely
@@ -43,6 +45,22 @@ def vector_layers(path: str | os.PathLike[str]) -> list[str]:
         if file.is_file():
             _check_start(file)
         return [name for name, geometry in pyogrio.list_layers(file.absolute()) if geometry]
+
+
+def feature_labels(frame: gpd.GeoDataFrame) -> list[str]:
+    """How a message names each row: by its number from 1, with any ``name`` and ``id``."""
+    columns = {str(column).strip().lower(): column for column in frame}
+    cells = {key: frame[columns[key]].tolist() for key in ("name", "id") if key in columns}
+    labels = []
+    for row in range(len(frame)):
+        known_as = [f"{key} {text!r}" for key in cells if (text := cell_text(cells[key][row]))]
+        labels.append(f"feature {row + 1}" + (f" ({', '.join(known_as)})" if known_as else ""))
+    return labels
+
+
+def cell_text(cell: Any) -> str:
+    """An attribute as trimmed text, which is empty if it has no value."""
+    return "" if pd.isna(cell) is True else str(cell).strip()
 
 
 def to_wgs84(frame: gpd.GeoDataFrame, label: str) -> gpd.GeoDataFrame:

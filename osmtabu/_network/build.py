@@ -40,7 +40,7 @@ def build_network(raw: RawMap, settings: NetworkSettings, reporter: Reporter) ->
     _check_usable(raw.name, draft, used)
 
     times = running_times(draft, links, raw.points, settings)
-    segments = _segments(draft, kept, times, lock_reasons(draft, kept, raw, settings))
+    segments = _segments(draft, kept, times, lock_reasons(draft, kept, raw, settings, reporter))
     entry_lanes, exit_lanes = gateway_lanes(draft, kept, clipped_at, raw.study_area)
     junctions = Junctions(
         osm_id=draft.node_id[used],

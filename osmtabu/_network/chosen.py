@@ -9,26 +9,23 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
-import shapely
 
 from osmtabu._arrays import Bools
 from osmtabu._errors import InputError
 from osmtabu._formats.layers import split_layer
-from osmtabu._formats.vector import read_vector
-from osmtabu._network.alongside import runs_along
 from osmtabu._network.draft import Draft
+from osmtabu._network.drawn import drawn_segments
 from osmtabu._network.tags import values
+from osmtabu._progress import Reporter
 
 _WAY_ID = re.compile(r"(?:w|way[ /]?)?(-?\d{1,19})", re.IGNORECASE)
 _FILE_NAME = re.compile(
     r"\.(geojson|json|gpkg|shp|zip|kml|gml|gpx|fgb)(:|$)|^(\.{0,2}|~)[/\\]", re.I
 )
-_DRAWING_ERROR_M = 15.0
-_GRAZE_M = 1.0
 _MAX_SUGGESTIONS = 5
 
 
-def chosen_segments(draft: Draft, locks: Sequence[str]) -> Bools:
+def chosen_segments(draft: Draft, locks: Sequence[str], reporter: Reporter) -> Bools:
     """Mark what the ``lock`` setting names. Each of its values must match something."""
     marked = np.zeros(len(draft.roads), dtype=bool)
     if not locks:
@@ -40,7 +37,7 @@ def chosen_segments(draft: Draft, locks: Sequence[str]) -> Bools:
         elif ways := _way_ids(text):
             marked |= _on_known_ways(draft, ways)
         elif os.path.exists(split_layer(text)[0]) or _FILE_NAME.search(text):  # noqa: PTH110
-            marked |= _drawn(draft, Path(text).expanduser())
+            marked |= drawn_segments(draft, Path(text).expanduser(), reporter)
         else:
             raise InputError(f"--lock: no street is named {text!r}. {names.advice(text)}")
     return marked
@@ -106,22 +103,3 @@ def _on_known_ways(draft: Draft, ways: Sequence[int]) -> Bools:
         if way not in known:
             raise InputError(f"--lock: OSM way {way} is not a drivable street on this map.")
     return draft.on_ways(set(ways))
-
-
-def _drawn(draft: Draft, path: Path) -> Bools:
-    """Mark the segments that a file's lines follow, and those that reach into its polygons."""
-    # Twice, because a collection may hold multi-part shapes.
-    shapes = shapely.get_parts(shapely.get_parts(read_vector(path).geometry.to_numpy()))
-    shapes_m = draft.projection.to_metres(shapes[~shapely.is_empty(shapes)])
-    dimensions = shapely.get_dimensions(shapes_m)
-    if not np.any(dimensions > 0):
-        raise InputError(f"--lock: {path} holds no lines or polygons.")
-    marked = runs_along(draft.lines_m, shapes_m[dimensions == 1], _DRAWING_ERROR_M)
-    # A polygon snapped to a junction touches the streets beyond it, and must not lock them.
-    areas_m = shapely.buffer(shapely.make_valid(shapes_m[dimensions == 2]), -_GRAZE_M)
-    marked[shapely.STRtree(draft.lines_m).query(areas_m, "intersects")[1]] = True
-    if not marked.any():
-        raise InputError(
-            f"--lock: nothing in {path} lies on a street of this map. Check its coordinate system."
-        )
-    return marked

@@ -10,19 +10,20 @@ from osmtabu._network.draft import Draft
 from osmtabu._network.reach import only_ways_in
 from osmtabu._network.reasons import Lock, lifted_locks
 from osmtabu._network.services import access_streets, bus_streets, places_of_kind, tram_streets
+from osmtabu._progress import Reporter
 from osmtabu._settings import NetworkSettings
 from osmtabu._sources.raw import RawMap
 
 
 def lock_reasons(
-    draft: Draft, kept: Bools, raw: RawMap, settings: NetworkSettings
+    draft: Draft, kept: Bools, raw: RawMap, settings: NetworkSettings, reporter: Reporter
 ) -> list[str | None]:
     """Return for each segment the first reason that holds and has not been lifted, or None.
 
     Segments that are not ``kept`` still count as evidence: one may be the twin of a carriageway.
     """
     lifted = lifted_locks(settings.unlock)
-    chosen = chosen_segments(draft, settings.lock)
+    chosen = chosen_segments(draft, settings.lock, reporter)
     divided = carriageways(draft)
     found = {
         Lock.OUTSIDE: _outside(draft, raw),

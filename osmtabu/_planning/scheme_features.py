@@ -14,12 +14,12 @@ import shapely
 from osmtabu._arrays import BACKWARD, FORWARD, TWO_WAY
 from osmtabu._errors import InputError
 from osmtabu._formats.layers import split_layer
-from osmtabu._formats.vector import read_vector, to_wgs84, vector_layers
+from osmtabu._formats.vector import cell_text, feature_labels, read_vector, to_wgs84, vector_layers
 
 SchemeSource: TypeAlias = str | os.PathLike[str] | gpd.GeoDataFrame
 
 _STATES = {"twoway": TWO_WAY, "forward": FORWARD, "backward": BACKWARD}
-_COLUMNS = ("id", "name", "plan", "today", "kind", "segment_id")
+_COLUMNS = ("id", "plan", "today", "kind", "segment_id")
 _SHAPEFILE_NAME_LENGTH = 10
 _RESULT_LAYERS = {"changes", "network"}
 """The layers of ``plan.gpkg``."""
@@ -53,8 +53,10 @@ def read_features(scheme: SchemeSource) -> list[Feature]:
     keys = {column: str(column).strip().lower()[:_SHAPEFILE_NAME_LENGTH] for column in frame}
     columns = {key: frame[column].tolist() for column, key in keys.items() if key in _COLUMNS}
     return [
-        _feature(source, row + 1, shape, {key: _text(cells[row]) for key, cells in columns.items()})
-        for row, shape in enumerate(frame.geometry)
+        _feature(source, label, shape, {key: cell_text(columns[key][row]) for key in columns})
+        for row, (label, shape) in enumerate(
+            zip(feature_labels(frame), frame.geometry, strict=True)
+        )
     ]
 
 
@@ -85,9 +87,7 @@ def _is_emptied(file: Path, layer: str | None) -> bool:
     return bool(pyogrio.read_info(file.absolute(), layer=chosen[0])["features"] == 0)
 
 
-def _feature(source: str, number: int, shape: Any, cells: Mapping[str, str]) -> Feature:
-    known_as = [f"{key} {cells[key]!r}" for key in ("name", "id") if cells.get(key)]
-    label = f"feature {number}" + (f" ({', '.join(known_as)})" if known_as else "")
+def _feature(source: str, label: str, shape: Any, cells: Mapping[str, str]) -> Feature:
     try:
         state, lines = _wanted_state(cells), _lines(shape)
     except InputError as error:
@@ -118,10 +118,6 @@ def _lines(shape: Any) -> list[shapely.LineString]:
     if isinstance(shape, shapely.LineString):
         return [shape]
     return shapely.get_parts(shapely.line_merge(shape, directed=True)).tolist()
-
-
-def _text(cell: Any) -> str:
-    return "" if pd.isna(cell) is True else str(cell).strip()
 
 
 def _letters(text: str) -> str:

@@ -14,10 +14,10 @@ from osmtabu._network.corridors import find_streets
 from osmtabu._planning.atlas import NEAR, Atlas
 from osmtabu._planning.describe import extent_words
 from osmtabu._planning.model import Outcome, Study
-from osmtabu._planning.wording import listed
 from osmtabu._settings import RuleSettings
 from osmtabu._solver.reference import adjacency
 from osmtabu._solver.traps import trapped_headings
+from osmtabu._wording import listed
 
 _MOST_STREETS_NAMED = 20
 

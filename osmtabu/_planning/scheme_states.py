@@ -12,8 +12,8 @@ from osmtabu._network.reasons import Lock
 from osmtabu._planning.atlas import Atlas
 from osmtabu._planning.scheme_features import Feature
 from osmtabu._planning.scheme_match import Match, Matcher
-from osmtabu._planning.wording import listed
 from osmtabu._progress import Reporter
+from osmtabu._wording import listed
 
 _NEVER_TWO_WAY = frozenset(
     lock.value

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from osmtabu._planning.model import Account, Change, Outcome
-from osmtabu._planning.wording import listed
 from osmtabu._solver.problem import Solution
+from osmtabu._wording import listed
 
 _LISTED_RANKS = 5
 _LISTED_STRETCHES = 3

@@ -7,6 +7,7 @@ import shapely
 
 from osmtabu._errors import InputError
 from osmtabu._network.reasons import Lock
+from osmtabu._progress import Reporter
 from tests.towns import box, grid, lon_lat
 
 
@@ -145,8 +146,32 @@ def test_a_polygon_locks_what_reaches_into_it_and_not_what_it_touches(tmp_path):
 
 @pytest.mark.parametrize(
     ("shape", "message"),
-    [(shapely.Point(lon_lat(0, 0)), "no lines"), (line((900, 0), (990, 0)), "lies on a street")],
+    [
+        (shapely.Point(lon_lat(0, 0)), "no lines"),
+        (line((9000, 0), (9900, 0)), "lies on a street of this map. Check its coordinate system"),
+        (line((0, 20), (100, 20)), "this map. A line must run within 15 m"),
+        (box(0, 0, 100, 100), "this map. A street must reach more than 1 m into a polygon"),
+    ],
 )
 def test_a_drawing_that_locks_nothing_is_an_error(tmp_path, shape, message):
     with pytest.raises(InputError, match=message):
         grid(2, 2).network(lock=drawing(tmp_path, shape))
+
+
+def test_the_features_that_lock_nothing_are_named(tmp_path):
+    good, off = line((0, 100), (200, 100)), line((0, 230), (200, 230))
+    others = [shapely.Point(lon_lat(0, 0)), None, box(0, 0, 100, 100), line((130, 0), (160, 0))]
+    lock = drawing(tmp_path, good, off, *others, shapely.MultiLineString([good, off]))
+    reporter = Reporter()
+    assert locked(grid(3, 3).network(reporter, lock=lock), Lock.PLANNER) == ["Row 1"] * 2
+    shapeless, lines, polygons = reporter.warnings
+    assert "by feature 3 and feature 4. Only lines and polygons" in shapeless
+    assert "by feature 2, feature 6 and part of feature 7. A line must" in lines
+    assert "by feature 5. A street must" in polygons
+
+
+def test_short_pieces_that_lock_a_street_together_are_not_warned_of(tmp_path):
+    lock = drawing(tmp_path, *(line((x, 100), (x + 5, 100)) for x in range(0, 100, 5)))
+    reporter = Reporter()
+    assert locked(grid(3, 3).network(reporter, lock=lock), Lock.PLANNER) == ["Row 1"]
+    assert reporter.warnings == []

@@ -1,4 +1,4 @@
-"""Small turns of phrase that the messages about a plan share."""
+"""Small turns of phrase that messages share."""
 
 from collections.abc import Iterable
 
