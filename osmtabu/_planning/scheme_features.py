@@ -19,7 +19,8 @@ from osmtabu._formats.vector import cell_text, feature_labels, read_vector, to_w
 SchemeSource: TypeAlias = str | os.PathLike[str] | gpd.GeoDataFrame
 
 _STATES = {"twoway": TWO_WAY, "forward": FORWARD, "backward": BACKWARD}
-_COLUMNS = ("id", "plan", "today", "kind", "segment_id")
+_COLUMNS = ("id", "plan", "today", "kind", "segment_id", "from", "to")
+_NODE_PAIR = re.compile(r"(-?\d{1,19})(?:\.0)?_(-?\d{1,19})(?:\.0)?(?:_\d+)?")
 _SHAPEFILE_NAME_LENGTH = 10
 _RESULT_LAYERS = {"changes", "network"}
 """The layers of ``plan.gpkg``."""
@@ -37,6 +38,8 @@ class Feature(NamedTuple):
     """The segments that it says it stands for."""
     unedited: bool
     """A row of ``network.geojson`` whose ``plan`` is its own ``today``."""
+    nodes: tuple[int, int] | None
+    """The OSM ids of the nodes from and to which such a row was drawn when it was written."""
 
 
 def scheme_label(scheme: SchemeSource) -> str:
@@ -94,7 +97,15 @@ def _feature(source: str, label: str, shape: Any, cells: Mapping[str, str]) -> F
         raise InputError(f"{source}: {label} {error}") from None
     ids = cells.get("segment_id") or cells.get("id", "")
     unedited = _STATES.get(_letters(cells.get("today", ""))) == state
-    return Feature(label, lines, state, ids.split(";"), unedited)
+    return Feature(label, lines, state, ids.split(";"), unedited, _nodes(cells))
+
+
+def _nodes(cells: Mapping[str, str]) -> tuple[int, int] | None:
+    """Read ``from`` and ``to``, which a GIS may have made decimals, or else the ``id``."""
+    for text in (f"{cells.get('from')}_{cells.get('to')}", cells.get("id", "")):
+        if found := _NODE_PAIR.fullmatch(text):
+            return int(found[1]), int(found[2])
+    return None
 
 
 def _wanted_state(cells: Mapping[str, str]) -> int:

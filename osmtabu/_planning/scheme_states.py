@@ -1,17 +1,21 @@
 """Turn a scheme into a state for every segment."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from osmtabu._arrays import BACKWARD, FORWARD, TWO_WAY, States
+from osmtabu._arrays import TWO_WAY, States
 from osmtabu._errors import InputError
 from osmtabu._network.model import Segments
 from osmtabu._network.reasons import Lock
 from osmtabu._planning.atlas import Atlas
+from osmtabu._planning.scheme_claims import Claims
 from osmtabu._planning.scheme_features import Feature
 from osmtabu._planning.scheme_match import Match, Matcher
+from osmtabu._planning.scheme_nodes import NodePlaces
 from osmtabu._progress import Reporter
 from osmtabu._wording import listed
 
@@ -29,6 +33,30 @@ _NEVER_TWO_WAY = frozenset(
 )
 _OVERSHOOT_M = 50.0
 
+_OFF_THE_MAP = (
+    "no street of the model matches {}, whose `plan` equals `today`. The scheme may have been made "
+    "for another map or study area."
+)
+_OUTDATED = (
+    "the map disagrees with the `today` of {}. Where `plan` equals `today`, the street was left as "
+    "the map has it."
+)
+_UNCLEAR = (
+    "the map's one-way street runs against {}. Either the line was turned round or the map has "
+    "changed since, so the street was left as the map has it. To make it one-way as drawn, clear "
+    "`today` and set `plan` to forward."
+)
+_OVERRULED = "the line of {} was turned round, but another feature decides that street."
+
+
+class _Row(NamedTuple):
+    """An unedited row of ``network.geojson``."""
+
+    feature: Feature
+    lines_m: Sequence[shapely.LineString]
+    by_id: Sequence[int]
+    """The headings that its id names, if its line bears that out."""
+
 
 def all_two_way(segments: Segments) -> States:
     """Return the states with every undivided street of the study area two-way."""
@@ -41,15 +69,14 @@ def drawn_states(
 ) -> States:
     """Return today's states with those that the features ask for in their place."""
     matcher = Matcher(atlas)
-    claims = _Claims(atlas, source)
-    unmatched, outdated = [], []
+    claims = Claims(atlas, source)
+    unmatched, unedited = [], []
     for feature in features:
         lines_m = atlas.projection.to_metres(np.array(feature.lines, dtype=object))
         headings = matcher.by_id(lines_m[0], feature.segment_ids) if len(lines_m) == 1 else []
         # An unedited row asks for nothing, unless its line has been turned round.
         if feature.unedited and not (headings and headings[0] & 1 and feature.state != TWO_WAY):
-            if headings and atlas.segments.today[headings[0] >> 1] != feature.state:
-                outdated.append(feature.label)
+            unedited.append(_Row(feature, lines_m, headings))
             continue
         match = Match(headings) if headings else _match_parts(matcher, lines_m)
         if not match.headings:
@@ -65,12 +92,34 @@ def drawn_states(
             f"{source}: no street of the model matches {listed(unmatched)}. A line must run along "
             "public streets in the study area, within about 25 m of them."
         )
-    if outdated:
-        reporter.warn(
-            f"{source}: the map disagrees with the `today` of {listed(outdated)}. Where `plan` "
-            "equals `today`, the street was left as the map has it."
-        )
+    doubts = _read_unedited(unedited, matcher, NodePlaces(atlas, features), claims)
+    for doubt, labels in doubts.items():
+        reporter.warn(f"{source}: {doubt.format(listed(labels))}")
     return claims.states
+
+
+def _read_unedited(
+    rows: Sequence[_Row], matcher: Matcher, nodes: NodePlaces, claims: Claims
+) -> dict[str, list[str]]:
+    """Claim the rows whose lines were turned round. Return the doubtful ones, by warning."""
+    doubts = defaultdict(list)
+    for feature, lines_m, by_id in rows:
+        for line_m in lines_m:
+            headings = by_id or _match_parts(matcher, [line_m]).headings
+            if not headings:
+                doubts[_OFF_THE_MAP].append(feature.label)
+            elif claims.are_as_today(feature, headings):
+                continue
+            elif by_id or feature.state == TWO_WAY:
+                doubts[_OUTDATED].append(feature.label)
+            elif not (turned := nodes.is_turned(feature, line_m)):
+                unclear = turned is None and claims.oppose_today(feature, headings)
+                doubts[_UNCLEAR if unclear else _OUTDATED].append(feature.label)
+            elif claims.are_contested(feature, headings):
+                doubts[_OVERRULED].append(feature.label)
+            else:
+                claims.add(feature, headings)
+    return doubts
 
 
 def _match_parts(matcher: Matcher, lines_m: Sequence[shapely.LineString]) -> Match:
@@ -83,28 +132,3 @@ def _match_parts(matcher: Matcher, lines_m: Sequence[shapely.LineString]) -> Mat
     if stray_m > length_m / 2:
         return Match([])
     return Match([heading for match in matches for heading in match.headings], stray_m)
-
-
-class _Claims:
-    """The states asked for so far, and who asked."""
-
-    def __init__(self, atlas: Atlas, source: str) -> None:
-        self.states = atlas.segments.today.copy()
-        self._atlas, self._source = atlas, source
-        self._asked_by: dict[int, str] = {}
-
-    def add(self, feature: Feature, headings: Sequence[int]) -> None:
-        for heading in headings:
-            segment, state = heading >> 1, feature.state
-            if state != TWO_WAY and heading & 1:
-                state = FORWARD + BACKWARD - state
-            if segment in self._asked_by and self.states[segment] != state:
-                raise self._contradiction(self._asked_by[segment], feature.label, segment)
-            self.states[segment], self._asked_by[segment] = state, feature.label
-
-    def _contradiction(self, first: str, second: str, segment: int) -> InputError:
-        who = "contradicts itself" if first == second else f"and {second} contradict each other"
-        return InputError(
-            f"{self._source}: {first} {who} on {self._atlas.street_at(segment)}. Give each street "
-            "one line, with the plan two_way if it is to run both ways."
-        )
