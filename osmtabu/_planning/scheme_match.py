@@ -65,11 +65,20 @@ class Matcher:
     def _traced(self, line: shapely.LineString) -> list[int]:
         """Return the headings that a line copies from junction to junction, else none."""
         covered = self._roads.tree.query(line.buffer(_SAME_PLACE_M), predicate="covers")
+        covered = covered[[not self._is_beyond(segment, line) for segment in covered]]
         headings = [heading for _, heading in sorted(self._locate(each, line) for each in covered)]
         route = np.array(headings, np.int64)
         joined = np.array_equal(self._roads.start[route[:-1] ^ 1], self._roads.start[route[1:]])
         missing_m = abs(self._roads.length_m[covered].sum() - line.length)
         return headings if joined and missing_m <= 2 * _SAME_PLACE_M else []
+
+    def _is_beyond(self, segment: int, line: shapely.LineString) -> bool:
+        """Tell whether a segment is a sliver that lies near a line without running along it."""
+        length_m = self._roads.length_m[segment]
+        if length_m > 2 * _SAME_PLACE_M or line.is_closed:
+            return False
+        ends = shapely.get_point(self._roads.lines[segment], [0, -1])
+        return bool(np.ptp(shapely.line_locate_point(line, ends)) < length_m / 2)
 
     def _locate(self, segment: int, line: shapely.LineString) -> tuple[float, int]:
         """Return where a segment lies along a line that covers it, and its heading there."""

@@ -139,3 +139,13 @@ def test_a_long_run_beyond_the_streets_is_left_out_with_a_warning(network):
     assert states(network, drawn(row(110, 200, 680)), reporter) == expected
     (warning,) = reporter.warnings
     assert "of feature 1 follows no street" in warning
+
+
+def test_a_copied_line_does_not_take_in_a_sliver_beyond_its_end():
+    town = grid(3, 3)
+    del town.ways[town.way_between((0, 100), (100, 100))]
+    town.street((0, 100), (99.7, 100), name="Long Part")
+    town.street((99.7, 100), (100, 100), name="Sliver")
+    network = town.network()
+    for points in (row(100, 0, 99.7), row(100, 0, 99.7, 100)):
+        assert states(network, drawn(points)) == after(network, *points)
