@@ -5,6 +5,7 @@ import shapely
 
 from osmtabu._arrays import Bools
 from osmtabu._network.chosen import chosen_segments
+from osmtabu._network.connectors import connectors
 from osmtabu._network.divided import carriageways, crossovers
 from osmtabu._network.draft import Draft
 from osmtabu._network.reach import only_ways_in
@@ -25,11 +26,13 @@ def lock_reasons(
     lifted = lifted_locks(settings.unlock)
     chosen = chosen_segments(draft, settings.lock, reporter)
     divided = carriageways(draft)
+    crossing = crossovers(draft, divided)
     found = {
         Lock.OUTSIDE: _outside(draft, raw),
         Lock.PLANNER: chosen,
+        Lock.RAMP: connectors(draft, divided) & ~crossing,
         Lock.CARRIAGEWAY: divided,
-        Lock.CROSSOVER: crossovers(draft, divided),
+        Lock.CROSSOVER: crossing,
         Lock.TRAM: tram_streets(draft, raw),
         Lock.BUS: bus_streets(draft, raw),
         Lock.FIRE_STATION: access_streets(draft, kept, places_of_kind(raw.places, "fire_station")),

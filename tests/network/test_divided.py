@@ -135,3 +135,33 @@ def test_a_dead_end_loop_is_divided_unless_houses_fit_inside(highway, gap_m, exp
     town.street(*loop, oneway="yes", name="Palm Drive", highway=highway)
     segments = town.network().segments
     assert segments.locked[segments.name.index("Palm Drive")] == expected
+
+
+def interchange(**tags):
+    """Return a divided road with a connector that swings out from one side and back."""
+    town = pair(15)
+    loop = [(100, 0), (100, -80), (300, -80), (500, -80), (500, 0)]
+    town.street(*loop, **{"highway": "trunk", "oneway": "yes", **tags})
+    return town
+
+
+def test_a_nameless_connector_between_carriageways_is_a_ramp():
+    town = interchange()
+    town.street((300, -80), (300, 0), highway="trunk_link", oneway="yes")
+    network = town.network()
+    assert reason(network, (100, 0), (300, -80)) == Lock.RAMP.value
+    assert reason(network, (300, -80), (500, 0)) == Lock.RAMP.value
+    assert reason(town.network(unlock=("ramp",)), (100, 0), (300, -80)) is None
+
+
+@pytest.mark.parametrize("tags", [{"name": "Mill Road"}, {"highway": "tertiary"}, {"oneway": "no"}])
+def test_an_ordinary_street_between_carriageways_is_no_ramp(tags):
+    assert Lock.RAMP.value not in interchange(**tags).network().segments.locked
+
+
+def test_a_nameless_road_with_a_side_street_is_no_ramp():
+    town = interchange()
+    town.street((300, -80), (600, -100), name="Side Street")
+    network = town.network()
+    assert reason(network, (100, 0), (300, -80)) is None
+    assert reason(network, (300, -80), (500, 0)) is None
