@@ -23,6 +23,8 @@ def summary_lines(outcome: Outcome, search: Solution | None) -> Iterator[str]:
         yield ""
         yield from _consequences(outcome.account)
         yield from _doubts(outcome.changes[:_LISTED_RANKS])
+    if search is not None and not _is_all_locked(outcome):
+        yield from _rules_in_force(outcome)
     yield _assumption(outcome)
     if search is not None and search.stopped_by in _STOPPED:
         yield _STOPPED[search.stopped_by]
@@ -32,14 +34,39 @@ def _headline(outcome: Outcome, search: Solution | None) -> str:
     name, count = outcome.study.network.name, len(outcome.changes)
     if not count and search is None:
         return f"{name}: the scheme changes nothing."
+    if not count and _is_all_locked(outcome):
+        return f"{name}: every street is locked, so none can change. The map shows why."
     if not count:
-        return f"{name}: the search found no change worth making."
+        return f"{name}: the search found no change worth making{_within_budget(outcome)}."
     km = sum(part.length_m for change in outcome.changes for part in change.stretches) / 1000
     saving = outcome.summary["saving_percent"]
     return (
         f"{name}: {count:,} {'change' if count == 1 else 'changes'} on {km:,.1f} km of street "
         f"would {'cut' if saving >= 0 else 'raise'} total driving time by {abs(saving):.2f}%."
     )
+
+
+def _is_all_locked(outcome: Outcome) -> bool:
+    return all(outcome.study.network.segments.locked)
+
+
+def _within_budget(outcome: Outcome) -> str:
+    settings = outcome.summary["settings"]
+    limits = []
+    if (changes := settings["max_changes"]) is not None:
+        limits.append(f"{changes:,} {'change' if changes == 1 else 'changes'} (--max-changes)")
+    if (km := settings["max_km"]) is not None:
+        limits.append(f"{km:g} km (--max-km)")
+    return f" within the budget of {listed(limits)}" if limits else ""
+
+
+def _rules_in_force(outcome: Outcome) -> Iterator[str]:
+    """State the minimum saving and, if nothing was found, the detour cap too."""
+    if least := outcome.summary["search"]["min_saving_percent"]:
+        yield f"Each changed stretch had to save {least:g}% of all driving time (--min-saving)."
+    settings = outcome.summary["settings"]
+    if not outcome.changes and not settings["free"] and settings["max_detour"] is not None:
+        yield f"No trip was allowed to lose more than {settings['max_detour']:g} s (--max-detour)."
 
 
 def _leading_changes(changes: Sequence[Change]) -> Iterator[str]:

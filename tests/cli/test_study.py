@@ -35,6 +35,7 @@ def test_a_plan_is_summed_up_in_words_and_written_to_a_folder_named_after_the_so
     assert names_in("testville") == set(summary["files"]) == RESULTS
     assert f"cut total driving time by {summary['saving_percent']:.2f}%" in result.stdout
     assert properties_in("testville/changes.geojson")[0]["description"] in result.stdout
+    assert "Each changed stretch had to save 0.05% of all driving time" in result.stdout
     assert "best saving so far" in result.stderr
 
 
@@ -43,7 +44,10 @@ def test_json_prints_the_summary_and_nothing_else(town):
 
 
 def test_finding_nothing_worth_changing_is_a_success(town):
-    assert "no change worth making" in run("plan", town, *QUICK, "--alpha", "1").stdout
+    text = run("plan", town, *QUICK, "--alpha", "1", "--max-km", "2", "--min-saving", "3").stdout
+    assert "no change worth making within the budget of 2 km" in text
+    assert "had to save 3% of all driving time" in text
+    assert "more than 180 s" in text
     assert names_in("testville") == RESULTS
     assert properties_in("testville/changes.geojson") == []
 

@@ -3,7 +3,8 @@ from types import SimpleNamespace
 import pytest
 
 from osmtabu._planning.model import Change
-from osmtabu._run.words import _assumption, _doubts
+from osmtabu._run.words import _assumption, _doubts, _headline
+from tests.towns import grid
 
 
 def test_the_changes_that_depend_on_the_demand_are_named():
@@ -32,3 +33,9 @@ def test_the_summary_says_on_which_side_of_the_break_even_it_pays(saving, break_
         summary={"saving_percent": saving},
     )
     assert words in _assumption(outcome)
+
+
+def test_the_headline_says_when_every_street_is_locked():
+    network = grid(2, 2).network(lock=("Row 0", "Row 1", "Column 0", "Column 1"))
+    outcome = SimpleNamespace(study=SimpleNamespace(network=network), changes=[])
+    assert "every street is locked" in _headline(outcome, search=object())
