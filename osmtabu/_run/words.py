@@ -8,6 +8,7 @@ from osmtabu._wording import listed
 
 _LISTED_RANKS = 5
 _LISTED_STRETCHES = 3
+_NARROW = "may be too narrow for two-way traffic"
 _STOPPED = {
     "interrupt": "The search was interrupted. This is the best plan that it had found.",
     "time_limit": "The search stopped at its time limit.",
@@ -72,15 +73,25 @@ def _rules_in_force(outcome: Outcome) -> Iterator[str]:
 def _leading_changes(changes: Sequence[Change]) -> Iterator[str]:
     yield "  Rank   Saves  Change"
     for change in changes[:_LISTED_RANKS]:
-        figures = f"{change.rank:>6} {change.saving_percent:>z6.2f}%"
-        texts = [stretch.description for stretch in change.stretches[:_LISTED_STRETCHES]]
-        if unlisted := len(change.stretches) - len(texts):
-            texts.append(f"with {unlisted:,} more")
-        for line, text in enumerate(texts):
-            yield f"{' ' * len(figures) if line else figures}  {text}"
+        yield from _rank_lines(change)
     if rest := changes[_LISTED_RANKS:]:
         saving = sum(change.saving_percent for change in rest)
         yield f"{'':>6} {saving:>z6.2f}%  {len(rest):,} more in the report"
+
+
+def _rank_lines(change: Change) -> Iterator[str]:
+    figures = f"{change.rank:>6} {change.saving_percent:>z6.2f}%"
+    texts = [
+        stretch.description + (f" ({_NARROW})" if stretch.narrow else "")
+        for stretch in change.stretches[:_LISTED_STRETCHES]
+    ]
+    if unlisted := change.stretches[_LISTED_STRETCHES:]:
+        narrow = sum(stretch.narrow for stretch in unlisted)
+        texts.append(
+            f"with {len(unlisted):,} more" + (f" ({narrow:,} {_NARROW})" if narrow else "")
+        )
+    for line, text in enumerate(texts):
+        yield f"{' ' * len(figures) if line else figures}  {text}"
 
 
 def _consequences(account: Account) -> Iterator[str]:

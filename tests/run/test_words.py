@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import pytest
 
 from osmtabu._planning.model import Change
-from osmtabu._run.words import _assumption, _doubts, _headline
+from osmtabu._run.words import _assumption, _doubts, _headline, _leading_changes
 from tests.towns import grid
 
 
@@ -39,3 +39,15 @@ def test_the_headline_says_when_every_street_is_locked():
     network = grid(2, 2).network(lock=("Row 0", "Row 1", "Column 0", "Column 1"))
     outcome = SimpleNamespace(study=SimpleNamespace(network=network), changes=[])
     assert "every street is locked" in _headline(outcome, search=object())
+
+
+def stretch(description, narrow=False):
+    return SimpleNamespace(description=description, narrow=narrow)
+
+
+def test_a_narrow_stretch_is_flagged_even_if_it_is_not_listed():
+    stretches = [stretch(name, narrow=name in "AE") for name in "ABCDE"]
+    _, first, second, _, rest = _leading_changes([Change(1, stretches, 1, 1)])
+    assert first.endswith("A (may be too narrow for two-way traffic)")
+    assert second.endswith("B")
+    assert rest.endswith("with 2 more (1 may be too narrow for two-way traffic)")
