@@ -19,7 +19,16 @@ from osmtabu._formats.vector import cell_text, feature_labels, read_vector, to_w
 SchemeSource: TypeAlias = str | os.PathLike[str] | gpd.GeoDataFrame
 
 _STATES = {"twoway": TWO_WAY, "forward": FORWARD, "backward": BACKWARD}
-_COLUMNS = ("id", "plan", "today", "kind", "segment_id", "from", "to")
+_KINDS = {
+    "newoneway": FORWARD,
+    "reversed": FORWARD,
+    "oneway": FORWARD,
+    "twowayagain": TWO_WAY,
+    "twoway": TWO_WAY,
+}
+_AS_DRAWN = ("", "yes", "true", "1", "1.0", "forward")
+"""The values of a ``oneway`` column that agree with how a line is read."""
+_COLUMNS = ("id", "plan", "today", "kind", "oneway", "segment_id", "from", "to")
 _NODE_PAIR = re.compile(r"(-?\d{1,19})(?:\.0)?_(-?\d{1,19})(?:\.0)?(?:_\d+)?")
 _SHAPEFILE_NAME_LENGTH = 10
 _RESULT_LAYERS = {"changes", "network"}
@@ -40,6 +49,8 @@ class Feature(NamedTuple):
     """A row of ``network.geojson`` whose ``plan`` is its own ``today``."""
     nodes: tuple[int, int] | None
     """The OSM ids of the nodes from and to which such a row was drawn when it was written."""
+    unread: str | None
+    """An attribute, in words, that may have been meant to make it other than one-way as drawn."""
 
 
 def scheme_label(scheme: SchemeSource) -> str:
@@ -97,7 +108,7 @@ def _feature(source: str, label: str, shape: Any, cells: Mapping[str, str]) -> F
         raise InputError(f"{source}: {label} {error}") from None
     ids = cells.get("segment_id") or cells.get("id", "")
     unedited = _STATES.get(_letters(cells.get("today", ""))) == state
-    return Feature(label, lines, state, ids.split(";"), unedited, _nodes(cells))
+    return Feature(label, lines, state, ids.split(";"), unedited, _nodes(cells), _unread(cells))
 
 
 def _nodes(cells: Mapping[str, str]) -> tuple[int, int] | None:
@@ -116,7 +127,17 @@ def _wanted_state(cells: Mapping[str, str]) -> int:
     if plan or _letters(cells.get("today", "")) in _STATES:
         found = f"the plan {plan!r}" if plan else "no plan"
         raise InputError(f"has {found}. A plan is two_way, forward or backward.")
-    return TWO_WAY if _letters(cells.get("kind", "")) in ("twowayagain", "twoway") else FORWARD
+    return _KINDS.get(_letters(cells.get("kind", "")), FORWARD)
+
+
+def _unread(cells: Mapping[str, str]) -> str | None:
+    kind, oneway = cells.get("kind", ""), cells.get("oneway", "")
+    if cells.get("plan") or _letters(kind) in _KINDS:
+        return None
+    found = [f"the unknown kind {kind!r}"] if kind else []
+    if oneway.lower() not in _AS_DRAWN:
+        found.append(f"oneway={oneway!r}")
+    return " and ".join(found) or None
 
 
 def _lines(shape: Any) -> list[shapely.LineString]:

@@ -33,6 +33,7 @@ _NEVER_TWO_WAY = frozenset(
 )
 _OVERSHOOT_M = 50.0
 
+_IDLE = "nothing is changed by {}: the map already has the street that way."
 _OFF_THE_MAP = (
     "no street of the model matches {}, whose `plan` equals `today`. The scheme may have been made "
     "for another map or study area."
@@ -70,7 +71,7 @@ def drawn_states(
     """Return today's states with those that the features ask for in their place."""
     matcher = Matcher(atlas)
     claims = Claims(atlas, source)
-    unmatched, unedited = [], []
+    unmatched, unedited, idle = [], [], []
     for feature in features:
         lines_m = atlas.projection.to_metres(np.array(feature.lines, dtype=object))
         headings = matcher.by_id(lines_m[0], feature.segment_ids) if len(lines_m) == 1 else []
@@ -86,16 +87,30 @@ def drawn_states(
                 f"{source}: {match.stray_m:,.0f} m of {feature.label} follows no street of the "
                 "model, and was left out."
             )
+        if claims.are_as_today(feature, match.headings):
+            idle.append(feature.label)
         claims.add(feature, match.headings)
     if unmatched:
         raise InputError(
             f"{source}: no street of the model matches {listed(unmatched)}. A line must run along "
             "public streets in the study area, within about 25 m of them."
         )
+    _warn_of_unread(features, source, reporter)
+    if idle:
+        reporter.warn(f"{source}: {_IDLE.format(listed(idle))}")
     doubts = _read_unedited(unedited, matcher, NodePlaces(atlas, features), claims)
     for doubt, labels in doubts.items():
         reporter.warn(f"{source}: {doubt.format(listed(labels))}")
     return claims.states
+
+
+def _warn_of_unread(features: Sequence[Feature], source: str, reporter: Reporter) -> None:
+    if doubtful := [f"{each.label} with {each.unread}" for each in features if each.unread]:
+        reporter.warn(
+            f"{source}: {listed(doubtful)} {'was' if len(doubtful) == 1 else 'were'} read as "
+            "one-way in the direction drawn. If that is not meant, set `plan` to two_way or "
+            "backward."
+        )
 
 
 def _read_unedited(

@@ -149,3 +149,27 @@ def test_a_copied_line_does_not_take_in_a_sliver_beyond_its_end():
     network = town.network()
     for points in (row(100, 0, 99.7), row(100, 0, 99.7, 100)):
         assert states(network, drawn(points)) == after(network, *points)
+
+
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        ({"kind": ["reversed", "two_way_agian"]}, "the unknown kind 'two_way_agian'"),
+        ({"oneway": ["yes", "no"]}, "oneway='no'"),
+        ({"oneway": [1, -1]}, "oneway='-1'"),
+        ({"oneway": ["no", "no"], "plan": ["forward", None]}, "oneway='no'"),
+    ],
+)
+def test_an_attribute_that_is_not_read_is_warned_of(network, columns, words):
+    reporter = Reporter()
+    scheme = drawn(row(100, 0, 100), row(100, 100, 200), **columns)
+    assert states(network, scheme, reporter) == after(network, *row(100, 0, 100, 200))
+    (warning,) = reporter.warnings
+    assert warning.startswith(f"The scheme: feature 2 with {words} was read as one-way")
+
+
+def test_a_line_that_changes_nothing_is_named(network):
+    reporter = Reporter()
+    states(network, drawn(row(0, 0, 100), row(100, 0, 100), plan=["forward", "two_way"]), reporter)
+    (warning,) = reporter.warnings
+    assert "nothing is changed by feature 2:" in warning
