@@ -1,5 +1,6 @@
 """An outcome in a few lines that a planner understands."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from osmtabu._planning.model import Account, Change, Outcome
@@ -107,15 +108,15 @@ def _consequences(account: Account) -> Iterator[str]:
 
 
 def _doubts(changes: Sequence[Change]) -> Iterator[str]:
-    """Name the changes that pay only for some patterns of trips."""
-    ranks = [
-        str(change.rank)
-        for change in changes
-        if change.saving_percent > 0 and any(each <= 0 for each in change.saving_under.values())
-    ]
-    if ranks:
+    """Name each pattern of trips under which some of the changes stop paying."""
+    failing = defaultdict(list)
+    for change in changes:
+        for pattern, saving in change.saving_under.items():
+            if saving <= 0 < change.saving_percent:
+                failing[pattern].append(str(change.rank))
+    for pattern, ranks in failing.items():
         which = f"rank {ranks[0]}" if len(ranks) == 1 else f"ranks {listed(ranks)}"
-        yield f"With some other patterns of trips, {which} would not pay."
+        yield f"With {pattern}, {which} would not pay."
 
 
 def _trend(today: float, plan: float) -> str:

@@ -8,9 +8,13 @@ from tests.towns import grid
 
 
 def test_the_changes_that_depend_on_the_demand_are_named():
-    others = [{"short": -0.1, "long": 2}, {"short": 0.1, "long": 2}, {"short": 1, "long": 0}]
+    savings = [(-0.1, 2), (0.1, 2), (-1, 0)]
+    others = [{"shorter trips": short, "longer trips": long} for short, long in savings]
     changes = [Change(rank, [], 1, rank, under) for rank, under in enumerate(others, 1)]
-    assert "ranks 1 and 3 would not pay" in next(_doubts(changes))
+    assert list(_doubts(changes)) == [
+        "With shorter trips, ranks 1 and 3 would not pay.",
+        "With longer trips, rank 3 would not pay.",
+    ]
     assert list(_doubts(changes[1:2])) == []
 
 
