@@ -72,10 +72,18 @@ def _rules_in_force(outcome: Outcome) -> Iterator[str]:
 
 
 def _leading_changes(changes: Sequence[Change]) -> Iterator[str]:
+    """List the first ranks and, since a scheme's losses rank last, the largest of those."""
+    first, later = changes[:_LISTED_RANKS], changes[_LISTED_RANKS:]
+    worst = sorted(later, key=lambda change: change.saving_percent)[:_LISTED_RANKS]
+    losses = {change.rank: change for change in worst if round(change.saving_percent, 2) < 0}
     yield "  Rank   Saves  Change"
-    for change in changes[:_LISTED_RANKS]:
+    for change in first:
         yield from _rank_lines(change)
-    if rest := changes[_LISTED_RANKS:]:
+    if losses:
+        yield "  The largest losses among the rest:"
+    for change in losses.values():
+        yield from _rank_lines(change)
+    if rest := [change for change in later if change.rank not in losses]:
         saving = sum(change.saving_percent for change in rest)
         yield f"{'':>6} {saving:>z6.2f}%  {len(rest):,} more in the report"
 

@@ -55,3 +55,12 @@ def test_a_narrow_stretch_is_flagged_even_if_it_is_not_listed():
     assert first.endswith("A (may be too narrow for two-way traffic)")
     assert second.endswith("B")
     assert rest.endswith("with 2 more (1 may be too narrow for two-way traffic)")
+
+
+def test_the_largest_losses_are_listed_and_the_rest_summed():
+    savings = [0.4, 0.3, 0, 0, 0, 0, -0.1, -0.3, -0.2, -3, -1, -2]
+    changes = [Change(rank, [stretch("A")], each, 0) for rank, each in enumerate(savings, 1)]
+    *lines, rest = _leading_changes(changes)
+    assert [line.split()[0] for line in lines[-5:]] == ["10", "12", "11", "8", "9"]
+    assert rest.strip() == "-0.10%  2 more in the report"
+    assert "losses" not in "".join(_leading_changes(changes[:6]))
