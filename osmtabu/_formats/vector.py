@@ -3,9 +3,10 @@
 import codecs
 import os
 import warnings
+import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import contextmanager, suppress
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import geopandas as gpd
@@ -30,7 +31,7 @@ def read_vector(path: str | os.PathLike[str], layer: str | None = None) -> gpd.G
     file, named_layer = split_layer(path)
     layer = _choose_layer(file, named_layer or layer)
     with _gdal_explained(file):
-        frame = pyogrio.read_dataframe(file.absolute(), layer=layer, force_2d=True)
+        frame = pyogrio.read_dataframe(_dataset(file), layer=layer, force_2d=True)
     if (frame.geometry.isna().to_numpy() | shapely.is_empty(frame.geometry.to_numpy())).all():
         raise InputError(f"{file} holds no shapes.")
     return to_wgs84(frame, str(file))
@@ -44,7 +45,13 @@ def vector_layers(path: str | os.PathLike[str]) -> list[str]:
     with _gdal_explained(file):
         if file.is_file():
             _check_start(file)
-        return [name for name, geometry in pyogrio.list_layers(file.absolute()) if geometry]
+        return [name for name, geometry in pyogrio.list_layers(_dataset(file)) if geometry]
+
+
+def feature_count(file: Path, layer: str) -> int:
+    """The number of rows in a layer, or -1 if the format does not say."""
+    with _gdal_explained(file):
+        return int(pyogrio.read_info(_dataset(file), layer=layer)["features"])
 
 
 def feature_labels(frame: gpd.GeoDataFrame) -> list[str]:
@@ -89,6 +96,26 @@ def to_wgs84(frame: gpd.GeoDataFrame, label: str) -> gpd.GeoDataFrame:
     )
 
 
+def _dataset(file: Path) -> Path | str:
+    """Return what GDAL is to open. In a zip file it looks for Shapefiles only at the top."""
+    if file.suffix.lower() != ".zip" or not zipfile.is_zipfile(file):
+        return file.absolute()
+    with suppress(DataSourceError):
+        pyogrio.list_layers(file.absolute())
+        return file.absolute()
+    with zipfile.ZipFile(file) as archive:
+        members = [PurePosixPath(name) for name in archive.namelist()]
+    # macOS adds a "._" twin of each file.
+    shapefiles = [m for m in members if m.suffix.lower() == ".shp" and not m.name.startswith("._")]
+    folders = sorted({str(member.parent) for member in shapefiles})
+    if len(folders) > 1:
+        raise InputError(
+            f"{file} has Shapefiles in several folders: {', '.join(folders)}. "
+            "Unpack it and name one."
+        )
+    return f"/vsizip/{file.absolute()}/{folders[0]}" if folders else file.absolute()
+
+
 def _choose_layer(file: Path, layer: str | None) -> str:
     layers = vector_layers(file)
     if not layers:
@@ -127,6 +154,7 @@ def _gdal_explained(file: Path) -> Iterator[None]:
         DataLayerError,
         shapely.errors.GEOSException,
         pyproj.exceptions.CRSError,
+        zipfile.BadZipFile,
         OSError,
         ValueError,
     ) as error:

@@ -8,13 +8,19 @@ from typing import Any, NamedTuple, TypeAlias
 
 import geopandas as gpd
 import pandas as pd
-import pyogrio
 import shapely
 
 from osmtabu._arrays import BACKWARD, FORWARD, TWO_WAY
 from osmtabu._errors import InputError
 from osmtabu._formats.layers import split_layer
-from osmtabu._formats.vector import cell_text, feature_labels, read_vector, to_wgs84, vector_layers
+from osmtabu._formats.vector import (
+    cell_text,
+    feature_count,
+    feature_labels,
+    read_vector,
+    to_wgs84,
+    vector_layers,
+)
 
 SchemeSource: TypeAlias = str | os.PathLike[str] | gpd.GeoDataFrame
 
@@ -98,7 +104,7 @@ def _is_emptied(file: Path, layer: str | None) -> bool:
     chosen = [name for name in vector_layers(file) if layer in (None, name)]
     if len(chosen) != 1:
         return False
-    return bool(pyogrio.read_info(file.absolute(), layer=chosen[0])["features"] == 0)
+    return feature_count(file, chosen[0]) == 0
 
 
 def _feature(source: str, label: str, shape: Any, cells: Mapping[str, str]) -> Feature:

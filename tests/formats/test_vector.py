@@ -1,3 +1,5 @@
+import shutil
+
 import geopandas as gpd
 import pytest
 import shapely
@@ -62,3 +64,15 @@ def test_a_file_that_cannot_be_placed_is_refused_by_name_and_cause(tmp_path, nam
         content.to_file(path)
     with pytest.raises(InputError, match=rf"{name} .*{words}"):
         read_vector(path)
+
+
+def test_a_zipped_folder_with_a_shapefile_is_read(tmp_path):
+    folder = tmp_path / "packed" / "my wards"
+    folder.mkdir(parents=True)
+    frame().to_file(folder / "a.shp")
+    path = shutil.make_archive(tmp_path / "a", "zip", folder.parent)
+    assert read_vector(path)["name"].tolist() == ["Čačak"]
+
+    shutil.copytree(folder, folder.with_name("old"))
+    with pytest.raises(InputError, match="several folders: my wards, old"):
+        read_vector(shutil.make_archive(tmp_path / "b", "zip", folder.parent))
