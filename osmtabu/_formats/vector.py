@@ -121,12 +121,25 @@ def _choose_layer(file: Path, layer: str | None) -> str:
     if not layers:
         raise InputError(f"{file} holds no shapes.")
     if layer is None and len(layers) > 1:
+        example = _likeliest_layer(file, layers)
         raise InputError(
-            f"{file} has several layers: {', '.join(layers)}. Name one, as in {file}:{layers[0]}"
+            f"{file} has several layers: {', '.join(layers)}. Name one, as in {file}:{example}"
         )
     if layer is not None and layer not in layers:
         raise InputError(f"{file} has no layer '{layer}'. Its layers are: {', '.join(layers)}.")
     return layer or layers[0]
+
+
+def _likeliest_layer(file: Path, layers: list[str]) -> str:
+    """Return the first layer of lines or polygons, or else the first that is not empty."""
+
+    def worth(layer: str) -> int:
+        first = pyogrio.read_dataframe(_dataset(file), layer=layer, columns=[], max_features=1)
+        return min(1, int(shapely.get_dimensions(first.geometry.to_numpy()).max(initial=-1)))
+
+    with suppress(InputError), _gdal_explained(file):
+        return max(layers, key=worth)
+    return layers[0]
 
 
 def _check_start(file: Path) -> None:

@@ -76,3 +76,11 @@ def test_a_zipped_folder_with_a_shapefile_is_read(tmp_path):
     shutil.copytree(folder, folder.with_name("old"))
     with pytest.raises(InputError, match="several folders: my wards, old"):
         read_vector(shutil.make_archive(tmp_path / "b", "zip", folder.parent))
+
+
+def test_the_layer_suggested_for_a_gpx_file_is_the_one_with_its_line(tmp_path):
+    points = '<trkpt lon="10" lat="45"/><trkpt lon="10.01" lat="45"/>'
+    path = tmp_path / "a.gpx"
+    path.write_text(f'<gpx version="1.1"><trk><trkseg>{points}</trkseg></trk></gpx>')
+    with pytest.raises(InputError, match=r"as in .*a\.gpx:tracks$"):
+        read_vector(path)
