@@ -65,7 +65,14 @@ class _Names:
         return self._segments.get(_folded(name), [])
 
     def advice(self, name: str) -> str:
-        """Suggest the names that hold all the words given, and then those spelt most alike."""
+        """Suggest the names that hold all the words given, and then those spelt most alike.
+
+        A list of names is only advised on, and not split, because a name may hold a comma.
+        """
+        parts = [part.strip() for part in re.split("[,;]", name) if part.strip()]
+        if len(parts) > 1 and any(map(self.segments, parts)):
+            flags = " ".join(f'--lock "{part}"' for part in parts)
+            return f"To lock several streets, give each on its own: {flags}"
         wanted = _folded(name)
         holding = [
             known

@@ -123,6 +123,7 @@ def test_a_street_is_locked_by_name_number_or_way_id(text, count):
         ("Harbor Blvd.", "Did you mean 'North Harbor Boulevard'"),
         ("Nroth Harbour Boulevard", "Did you mean 'North Harbor Boulevard'"),
         ("zzz" * 200, "as the map spells it"),
+        ("Row 0,Row 2", 'each on its own: --lock "Row 0" --lock "Row 2"'),
         ("1003,42", "way 42 is not"),
         ("gone.geojson", r"gone\.geojson"),
     ],
