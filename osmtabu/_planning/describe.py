@@ -18,6 +18,7 @@ _DIAGONAL_DEG = 15.0
 """This close to a diagonal, either point of the compass alone would mislead."""
 _LOOP_CHORD_SHARE = 0.25
 """A run whose ends are closer than this share of its length goes round, not along."""
+_ROUND_TO_TENS_M = 20.0
 
 
 def describe(atlas: Atlas, ranks: Sequence[Sequence[Run]]) -> list[list[Stretch]]:
@@ -37,19 +38,20 @@ def describe(atlas: Atlas, ranks: Sequence[Sequence[Run]]) -> list[list[Stretch]
 
 
 def extent_words(atlas: Atlas, headings: Sequence[int]) -> str:
-    """Return "from ... to ..." for consecutive headings."""
+    """Return "from ... to ..." for consecutive headings, with the length if the ends are alike."""
     first, last = headings[0], headings[-1] ^ 1
     start, end = atlas.end_name(first), atlas.end_name(last, arriving=True)
+    length = f"for {_rounded_m(atlas, headings):,} m"
     if atlas.start[first] == atlas.start[last]:
-        return f"from {start} round to the same junction"
+        return f"{length} from {start} round to the same junction"
     for here, there in ((start, end), (end, start)):
         if here == NEAR + there:
-            return here
+            return f"{length} {here}"
     if start != end:
         return f"from {start} to {end}"
     if start in (atlas.segments.name[other >> 1] for other in atlas.leaving(atlas.start[first])):
-        return f"from {start} back to {end}"
-    return start if start.startswith(NEAR) else f"from {start} to another"
+        return f"{length} from {start} back to {end}"
+    return f"{length} {start}" if start.startswith(NEAR) else f"{length} from {start}"
 
 
 def direction_word(atlas: Atlas, headings: Sequence[int]) -> str:
@@ -62,6 +64,11 @@ def direction_word(atlas: Atlas, headings: Sequence[int]) -> str:
     if abs(past_deg - 45) < _DIAGONAL_DEG:
         return _DIAGONALS[int(quarter) % 4]
     return _COMPASS[int(quarter + (past_deg > 45)) % 4]
+
+
+def _rounded_m(atlas: Atlas, headings: Sequence[int]) -> int:
+    length_m = float(atlas.segments.length_m[[heading >> 1 for heading in headings]].sum())
+    return max(1, int(round(length_m, -1 if length_m >= _ROUND_TO_TENS_M else 0)))
 
 
 def _stretch(atlas: Atlas, run: Run) -> Stretch:

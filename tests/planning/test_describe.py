@@ -112,7 +112,7 @@ def test_a_cross_street_of_the_same_name_is_a_fork():
         ((0, 30), "from Column 0 to 30 m past Column 0"),
         ((30, 0), "from 30 m before Column 0 to Column 0"),
         ((30, 90), "from 30 m past Column 0 to near Column 1"),
-        ((90, 100), "eastbound near Column 1"),
+        ((90, 100), "eastbound for 10 m near Column 1"),
         ((90, 30), "from near Column 1 to 30 m before Column 0"),
     ],
 )
@@ -131,7 +131,7 @@ def test_a_crescent_leads_back_to_the_street_that_it_left():
     network = town.network()
     (segment,) = segments_named(network, "The Crescent")
     ((stretch,),) = describe(Atlas(network), [[Run((2 * segment,), True)]])
-    assert stretch.description.endswith("bound from Row 0 back to Row 0")
+    assert stretch.description.endswith("bound for 150 m from Row 0 back to Row 0")
 
 
 def test_a_loop_runs_clockwise_or_anticlockwise():
@@ -144,7 +144,7 @@ def test_a_loop_runs_clockwise_or_anticlockwise():
         north_first = stretch.geometry.coords[1] == lon_lat(300, 380)
         way = "clockwise" if north_first else "anticlockwise"
         assert stretch.description == (
-            f"The Ring: one-way {way} from Column 3 round to the same junction"
+            f"The Ring: one-way {way} for 320 m from Column 3 round to the same junction"
         )
 
 
@@ -173,3 +173,12 @@ def test_a_partner_in_the_same_rank_comes_before_a_nearer_one():
     second = [run(network, *row(0, 200, 100, 0))]
     assert partners(network, first, second) == {"Row 1": "Row 3", "Row 3": "Row 1", "Row 0": None}
     assert partners(network, first[:1], second) == {"Row 1": "Row 0", "Row 0": "Row 1"}
+
+
+def test_a_stretch_between_two_nameless_ends_gives_its_length():
+    town = grid()
+    for way in town.ways:
+        town.retag(way, name=None)
+    assert stretch_of(town, *row(100, 100, 200)).description.endswith(
+        "eastbound for 100 m from an unnamed residential street"
+    )
