@@ -9,13 +9,15 @@ _GAP_IN_ONE_RANK_M = 400.0
 _GAP_ACROSS_RANKS_M = 200.0
 """Stretches that do not need each other must be closer to count as a pair."""
 _LEAST_OVERLAP = 0.5
+_OVERLAP_STEP_M = 100.0
 _SAMPLES = np.linspace(0, 1, 17)
 
 
 def find_couplets(lines_m: Sequence[shapely.LineString], ranks: Sequence[int]) -> dict[int, int]:
     """Return the position of the other half of each stretch that has one.
 
-    No stretch has two partners. One of the same rank is preferred, then the nearest.
+    No stretch has two partners. One of the same rank is preferred, then the one that runs beside it
+    for longest, then the nearest.
     """
     partner: dict[int, int] = {}
     for *_, first, second in sorted(_candidates(lines_m, ranks)):
@@ -26,23 +28,24 @@ def find_couplets(lines_m: Sequence[shapely.LineString], ranks: Sequence[int]) -
 
 def _candidates(
     lines_m: Sequence[shapely.LineString], ranks: Sequence[int]
-) -> Iterator[tuple[bool, float, int, int]]:
+) -> Iterator[tuple[bool, int, float, int, int]]:
     lines = np.array(lines_m, dtype=object)
     near = shapely.STRtree(lines).query(lines, predicate="dwithin", distance=_GAP_IN_ONE_RANK_M)
     for first, second in near[:, near[0] < near[1]].T.tolist():
         apart = ranks[first] != ranks[second]
         shorter, longer = sorted(lines[[first, second]], key=shapely.length)
-        gap_m = _gap_m(shorter, longer)
+        gap_m, overlap_m = _side_by_side(shorter, longer)
         if gap_m <= min(_GAP_ACROSS_RANKS_M if apart else _GAP_IN_ONE_RANK_M, 2 * shorter.length):
-            yield apart, gap_m, first, second
+            yield apart, -round(overlap_m / _OVERLAP_STEP_M), gap_m, first, second
 
 
-def _gap_m(shorter: shapely.LineString, longer: shapely.LineString) -> float:
-    """Return how far apart two lines are where they run against each other, or infinity."""
+def _side_by_side(shorter: shapely.LineString, longer: shapely.LineString) -> tuple[float, float]:
+    """Return how far apart two lines run against each other, or infinity, and for how long."""
     points = shapely.line_interpolate_point(shorter, _SAMPLES, normalized=True)
     # Where the lines are parallel and opposed, each step along one is a step back along the other.
     back_m = -np.diff(shapely.line_locate_point(longer, points))
     opposed = back_m > 0.85 * shorter.length * _SAMPLES[1]
     if opposed.mean() < _LEAST_OVERLAP:
-        return np.inf
-    return float(shapely.distance(points[1:][opposed], longer).mean())
+        return np.inf, 0.0
+    gap_m = float(shapely.distance(points[1:][opposed], longer).mean())
+    return gap_m, float(opposed.mean() * shorter.length)

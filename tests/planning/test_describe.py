@@ -175,6 +175,13 @@ def test_a_partner_in_the_same_rank_comes_before_a_nearer_one():
     assert partners(network, first[:1], second) == {"Row 1": "Row 0", "Row 0": "Row 1"}
 
 
+def test_a_partner_for_the_whole_length_comes_before_a_short_one_that_is_nearer():
+    network = grid(5, 5).network()
+    streets = row(100, 0, 100, 200, 300, 400), row(300, 400, 300, 200, 100, 0), row(0, 200, 100)
+    rank = [run(network, *street) for street in streets]
+    assert partners(network, rank) == {"Row 1": "Row 3", "Row 3": "Row 1", "Row 0": None}
+
+
 def test_a_stretch_between_two_nameless_ends_gives_its_length():
     town = grid()
     for way in town.ways:
