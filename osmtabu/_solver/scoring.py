@@ -12,7 +12,7 @@ from numba import prange
 from osmtabu._arrays import Bools, Floats, Ints, States
 from osmtabu._solver.arcs import Arcs
 from osmtabu._solver.block import Block, Scratch, warm_up
-from osmtabu._solver.jit import boolean, compiled, inlined, int64, internal, kernel, threaded
+from osmtabu._solver.jit import boolean, compiled, inlined, int64, kernel, threaded
 from osmtabu._solver.lanes import take_ticket
 from osmtabu._solver.update import Effect, set_states, try_move
 
@@ -45,17 +45,27 @@ class Scores(NamedTuple):
     """In ticks times trips."""
     touched: Ints
     """The nodes touched, a measure of work that no clock disturbs."""
+    excess: Ints
+    witness: Ints
+    """Both as in ``Effect``."""
     valid: Bools
+    tolerance: int
+    """The excess up to which a move still counts as valid here."""
 
 
-@internal
-def new_scores(core: Core, offsets: Ints, codes: Ints) -> Scores:
+@compiled
+def new_scores(core: Core, offsets: Ints, codes: Ints, tolerance: int) -> Scores:
     """Return the scores of a batch that no block has tried yet."""
     shape = (len(core.blocks.order), len(offsets) - 1)
     valid = np.empty(shape[1], np.bool_)
     for move in range(shape[1]):
         valid[move] = _allowed(core, codes[offsets[move] : offsets[move + 1]])
-    return Scores(np.zeros(shape), np.zeros(shape, np.int32), valid)
+    touched, excess, witness = (
+        np.zeros(shape, np.int32),
+        np.zeros(shape, np.int32),
+        np.zeros(shape, np.int32),
+    )
+    return Scores(np.zeros(shape), touched, excess, witness, valid, tolerance)
 
 
 @compiled
@@ -77,7 +87,7 @@ def score_blocks(
 @compiled
 def score_batch(core: Core, offsets: Ints, codes: Ints) -> Floats:
     """Return each move's exact change in the objective, infinite if it is not valid."""
-    scores = new_scores(core, offsets, codes)
+    scores = new_scores(core, offsets, codes, int64(0))
     everywhere = np.ones(scores.change.shape, np.bool_)
     score_blocks(core, offsets, codes, everywhere, scores, boolean(False))
     deltas = np.full(len(scores.valid), np.inf)
@@ -92,28 +102,40 @@ def score_move(core: Core, move: Ints) -> float:
     """Return one move's exact change in the objective, using one thread and no new memory."""
     if not _allowed(core, move):
         return np.inf
-    total, scratch = 0.0, _scratch_at(core.scratch, 0)
+    total = 0.0
     for index in range(len(core.blocks.order)):
-        block = _block_at(core.blocks, index)
-        effect = try_move(core.arcs, block, scratch, move, core.states, boolean(False))
-        if not effect.valid:
+        effect = try_on_block(core, index, move)
+        if effect.excess:
             return np.inf
         total += effect.change
     return total * core.unit
 
 
-@compiled
-def make_move(core: Core, move: Ints) -> Effect:
-    """Make a move, valid or not, that changes no pinned street.
+@inlined
+def try_on_block(core: Core, index: int, move: Ints) -> Effect:
+    """Score a move on one block, with the first thread's memory."""
+    block, scratch = _block_at(core.blocks, index), _scratch_at(core.scratch, 0)
+    return try_move(core.arcs, block, scratch, move, core.states, boolean(False))
 
-    The effect is that in all blocks, with the change in units of cost.
-    """
+
+class Made(NamedTuple):
+    """What a move did in all blocks."""
+
+    change: float
+    """In units of cost."""
+    valid: bool
+    touched: int
+
+
+@compiled
+def make_move(core: Core, move: Ints) -> Made:
+    """Make a move, valid or not, that changes no pinned street."""
     offsets = np.zeros(2, np.int64)
     offsets[1] = len(move)
-    scores = new_scores(core, offsets, move)
+    scores = new_scores(core, offsets, move, int64(0))
     score_blocks(core, offsets, move, np.ones(scores.change.shape, np.bool_), scores, boolean(True))
     _set_states_of_all_threads(core, move)
-    return Effect(scores.change.sum() * core.unit, scores.valid[0], scores.touched.sum())
+    return Made(scores.change.sum() * core.unit, scores.valid[0], scores.touched.sum())
 
 
 class _Job(NamedTuple):
@@ -150,7 +172,8 @@ def _work(
                 codes = job.codes[job.offsets[move] : job.offsets[move + 1]]
                 effect = try_move(arcs, block, scratch, codes, job.states, keep)
                 out.change[index, move], out.touched[index, move] = effect.change, effect.touched
-                if not effect.valid:
+                out.excess[index, move], out.witness[index, move] = effect.excess, effect.witness
+                if effect.excess > out.tolerance:
                     out.valid[move] = False
 
 

@@ -73,7 +73,7 @@ def _take_moves(
     for index in range(len(change)):
         move = codes[offsets[index] : offsets[index + 1]]
         effect = try_move(arcs, block, scratch, move, states, index < made)
-        change[index], valid[index] = effect.change, effect.valid
+        change[index], valid[index] = effect.change, effect.excess == 0
         if index < made:
             set_states(arcs, scratch, move, states)
     return change, valid

@@ -11,12 +11,14 @@ from osmtabu._solver.arcs import FAN, Arcs
 from osmtabu._solver.block import Block, Scratch
 from osmtabu._solver.jit import boolean, inlined, int64, kernel, uint32
 from osmtabu._solver.lanes import (
+    LANES,
     UNREACHED,
     any_above,
     below,
     blend,
     equal,
     load,
+    lowest_bit,
     minus,
     plus,
     positive,
@@ -33,7 +35,13 @@ class Effect(NamedTuple):
 
     change: float
     """For one block, in ticks times trips."""
-    valid: bool
+    excess: int
+    """The most by which a route is over its limit, in ticks, or ``UNREACHED`` if one is lost.
+
+    A valid move has none.
+    """
+    witness: int
+    """That route, as ``node * LANES + lane``."""
     touched: int
 
 
@@ -170,15 +178,27 @@ def _spread_doubt(arcs: Arcs, block: Block, scratch: Scratch, end: int) -> int:
 @inlined
 def _tally(block: Block, scratch: Scratch, count: int, keep: bool) -> Effect:
     """Sum the change over the touched nodes, check the rules, and keep or undo it."""
-    change, broken = 0.0, 0
+    change, excess, witness = 0.0, int64(0), int64(0)
     for index, node in enumerate(scratch.touched[:count]):
         before, after = load(scratch.saved, index), load(block.distance, node)
         change += weigh(minus(after, before), block.trips, node)
         if len(block.limit) > 0:
-            broken |= below(load(block.limit, node), after)
+            if any_above(minus(after, load(block.limit, node)), excess):
+                for lane in range(LANES):
+                    over = _over_limit(block, node, lane)
+                    if over > excess:
+                        excess, witness = over, int64(node) * LANES + lane
         elif any_above(after, UNREACHED - 1):
-            broken |= equal(after, splat(UNREACHED)) & positive(block.trips, node)
+            lost = equal(after, splat(UNREACHED)) & positive(block.trips, node)
+            if lost:
+                excess, witness = UNREACHED, int64(node) * LANES + lowest_bit(lost)
         if not keep:
             store(block.distance, node, before)
         scratch.is_touched[node] = 0
-    return Effect(change, broken == 0, count)
+    return Effect(change, excess, witness, count)
+
+
+@inlined
+def _over_limit(block: Block, node: int, lane: int) -> int:
+    distance, limit = int64(block.distance[node, lane]), int64(block.limit[node, lane])
+    return UNREACHED if limit < distance == UNREACHED else distance - limit

@@ -78,3 +78,17 @@ def random_move(problem, rng):
     count = len(problem.today)
     streets = rng.choice(count, rng.integers(1, min(count, 4) + 1), replace=False)
     return (3 * streets + rng.integers(0, 3, len(streets))).astype(np.int32)
+
+
+def two_detours_problem(**rules):
+    """Streets 0 and 2 pay as one-way streets, but the two detours add up to more than the cap.
+
+    The trip that takes both also drives street 1, which has no traffic, and which brings it back
+    within the cap if it is sped up. Street 3 pays a little, and needs no other.
+    """
+    ends, costs = [(0, 1), (1, 2), (2, 3), (3, 4)], [10, 20, 10, 10]
+    ways_round = [(1, 0, 15), (1, 2, 20), (3, 2, 15), (4, 3, 10)]
+    trips = np.zeros((5, 5))
+    trips[0, 1], trips[2, 3], trips[3, 4] = 100, 90, 25
+    rules = Rules(max_detour=7.0, **rules)
+    return street_problem(ends, costs, costs, trips, fixed=ways_round, rules=rules)

@@ -10,7 +10,7 @@ from tests.solver.graphs import grid_problem
 
 @numba.njit
 def screened(core, block_trips, phase, offsets, codes, bounds):
-    return screen(core, block_trips, phase, offsets, codes, bounds)
+    return screen(core, block_trips, phase, offsets, codes, bounds, 0)[:2]
 
 
 def test_a_move_that_passes_is_exact_and_one_that_fails_costs_less_work():

@@ -19,6 +19,8 @@ _POPULATION = 6
 _MOST_RUNGS = 14
 _PASSES_PER_WALK = 100
 """A shorter walk spends too much on starting and on being recombined."""
+_PASSES_PER_MENDING_WALK = 200
+"""Mending takes about half of the work."""
 
 
 class Schedule:
@@ -48,7 +50,8 @@ class Schedule:
             self.width = max(_POPULATION, cores) if math.isfinite(budget.seconds) else _POPULATION
             self.generations = round(work / self._turn / self.width)
         else:
-            walks = int(work / max(_PASSES_PER_WALK * walker.pass_work, 2e5))
+            passes = _PASSES_PER_MENDING_WALK if walker.mends else _PASSES_PER_WALK
+            walks = int(work / max(passes * walker.pass_work, 2e5))
             self.width = min(max(walks, 1), width)
             self.generations = min(max(walks // self.width, 1), _MOST_RUNGS)
 

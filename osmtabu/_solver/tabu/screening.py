@@ -1,5 +1,7 @@
 """Score a batch in stages, and drop the moves that a sample of the origins speaks against."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from osmtabu._arrays import Bools, Floats, Ints
@@ -14,20 +16,38 @@ _EVEN_SHARE = 0.2
 """How much a block counts for in scaling a sample up, even if it has no trips on the move."""
 
 
+class Screened(NamedTuple):
+    """What a batch of moves came to."""
+
+    deltas: Floats
+    """Exact for a move that is below its bound and has no breach. Others may be estimates."""
+    work: Floats
+    excess: Ints
+    """``[block, move]``, as in ``Scores``, for the blocks that tried the move."""
+    breach: Bools
+    """Whether each move takes a route over its limit."""
+
+
 @internal
 def screen(
-    core: Core, block_trips: Floats, phase: int, offsets: Ints, codes: Ints, bounds: Floats
-) -> tuple[Floats, Floats]:
-    """Return the change that each move makes, and the work that scoring it took.
+    core: Core,
+    block_trips: Floats,
+    phase: int,
+    offsets: Ints,
+    codes: Ints,
+    bounds: Floats,
+    tolerance: int,
+) -> Screened:
+    """Score moves. The change of one whose excess is over ``tolerance`` is infinite.
 
-    A change below the move's bound is exact. One above it may be an estimate. The stages take every
-    16th block from ``phase``, every 4th, and all. Neighbouring blocks have neighbouring numbers, so
-    each sample is spread over the map.
+    The stages take every 16th block from ``phase``, every 4th, and all. Neighbouring blocks have
+    neighbouring numbers, so each sample is spread over the map.
     """
-    scores = new_scores(core, offsets, codes)
+    scores = new_scores(core, offsets, codes, tolerance)
     blocks, count = scores.change.shape
     deltas, work, done = np.zeros(count), np.zeros(count), np.zeros(blocks, np.bool_)
     alive, wanted = np.ones(count, np.bool_), np.empty((blocks, count), np.bool_)
+    breach = np.zeros(count, np.bool_)
     gained, blocked = np.zeros((count, blocks)), np.zeros((count, blocks))
     if blocks >= _SMALLEST_SAMPLE * 4:
         for move in range(count):
@@ -58,12 +78,14 @@ def screen(
                 )
                 deltas[move] = total * core.unit
                 work[move] = scores.touched[:, move].sum() + _WORK_PER_BLOCK * sampled
+                breach[move] = tolerance > 0 and scores.excess[:, move].sum() > 0
             elif alive[move]:
                 # How far other threads had come by then is chance, so that is not counted.
                 deltas[move] = np.inf
                 work[move] += len(core.arcs.out_start) / 8
-            alive[move] &= deltas[move] < bounds[move]
-    return deltas, work
+            # A move with a breach is only a start for mending, so an estimate will do.
+            alive[move] &= deltas[move] < bounds[move] and not (breach[move] and stride <= 4)
+    return Screened(deltas, work, scores.excess, breach)
 
 
 @inlined

@@ -14,8 +14,10 @@ from osmtabu._solver.pool import Control
 from osmtabu._solver.problem import FIXED, Step
 from osmtabu._solver.tabu.dice import new_dice
 from osmtabu._solver.tabu.hunch import Hunch, new_hunch
-from osmtabu._solver.tabu.iteration import TALLY, Memory, Setting, iterate
+from osmtabu._solver.tabu.iteration import iterate
 from osmtabu._solver.tabu.ledger import built, open_ledger
+from osmtabu._solver.tabu.memory import TALLY, Memory, Setting, new_list
+from osmtabu._solver.tabu.mending import at_prices, new_mender
 from osmtabu._solver.tabu.proposals import new_sketch
 from osmtabu._solver.tabu.task import Effort, Found, Plan, Task
 from osmtabu._solver.tabu.traffic import Traffic, TrafficCounter
@@ -43,6 +45,8 @@ class Walker:
         The work of touching every node in every block.
     finest
         The heat below which even a light street no longer changes at random.
+    mends
+        Whether moves that break the detour cap are mended.
     """
 
     def __init__(self, evaluator: Evaluator) -> None:
@@ -57,6 +61,8 @@ class Walker:
         traffic = self._counter.count()
         self._scale, self._gain = traffic.scale, traffic.gain
         used = traffic.gain[traffic.gain > 0]
+        self._mender = new_mender(evaluator)
+        self.mends = self._mender.tolerance > 0
         light = max(float(np.median(used)) if len(used) else self._scale, self.ledger.price)
         self.finest = min(0.03 * light / self._scale, 0.02)
 
@@ -123,7 +129,8 @@ class Walker:
         tally["stretches"], tally["length"] = built(self.ledger, start.states)
         slots = min(1 << (64 * self.free_streets).bit_length(), _SEEN_MOVES)
         seen = (np.zeros(slots, np.int64), np.zeros(slots), np.zeros(slots))
-        return Memory(tally, start.states.copy(), np.zeros(3 * len(start.states)), *seen)
+        lists = new_list(self.candidates), new_list(self.candidates)
+        return Memory(tally, start.states.copy(), np.zeros(3 * len(start.states)), *seen, *lists)
 
     def _setting(self, task: Task, done: float, hunch: Hunch, rng: Generator) -> Setting:
         hottest, coldest, focus = task.heat
@@ -134,10 +141,10 @@ class Walker:
             ledger=self.ledger,
             guard=self.guard,
             sketch=new_sketch(self.evaluator.core, task.stride),
+            mender=at_prices(self._mender, self.evaluator.core, traffic.gain, self.ledger.price),
             hunch=hunch,
             starts=self._starts(traffic, focus * level, task.region, rng),
             threshold=level if done < 1 - _LAST_DESCENT else 0.0,
-            candidates=self.candidates,
         )
 
     def _starts(
