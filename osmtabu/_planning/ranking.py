@@ -1,18 +1,22 @@
 """Put a plan's changes in order of worth, so that building can stop after any of them.
 
 Ranks are chosen in rounds. A round scores every change that is left, alone and with its nearest
-neighbours, on top of those already ranked. It takes the best, and then makes them in turn to learn
-what each really adds. Every figure is exact, over all trips.
+neighbours, on top of those already ranked. The best groups are joined by the changes that they
+need, and rid of those that they do not. The round takes the best, and then makes them in turn to
+learn what each really adds. Every figure is exact, over all trips.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import product
+from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
 
 from osmtabu._arrays import Floats, Ints, States
+from osmtabu._planning.bonds import Bonds, Group
 from osmtabu._progress import Reporter
+from osmtabu._solver.bench import Bench
+from osmtabu._solver.methods import fits_in_memory
 from osmtabu._solver.moves import moved
 from osmtabu._solver.problem import Problem
 from osmtabu._solver.streaming import Stream
@@ -23,6 +27,8 @@ _IN_COMPANY = 60
 """So many of the longest changes are tried in groups at once. The rest wait until nothing pays."""
 _BOND = 0.2
 """Two changes share a rank if each alone falls this far short of their mean saving together."""
+_REWORKED = 4
+"""A round reworks at most so many groups."""
 _LONG_PLAN = 200
 """With more changes than this, a round takes more of them, in rougher order."""
 _LARGE_NETWORK = 8000
@@ -33,7 +39,7 @@ _ROUNDS_ON_LARGE_NETWORK = 3
 class Rank(NamedTuple):
     """Changes that are built together, and what they save after the ranks above."""
 
-    members: tuple[int, ...]
+    members: Group
     saving: float
 
 
@@ -49,7 +55,15 @@ class Ranker:
         reporter: Reporter,
     ) -> None:
         self._problem, self._moves, self._nearest = problem, moves, nearest
-        self._stream, self._reporter = Stream(problem, workers=workers), reporter
+        self._reporter, self._bonds = reporter, None
+        self._judge: Bench | Stream
+        if problem.rules.guard and moves and fits_in_memory(problem.graph):
+            self._judge = Bench(problem, workers)
+            self._bonds = Bonds(problem, self._judge, moves, nearest)
+        else:
+            self._judge = Stream(problem, workers=workers)
+        self._reworked = dict[Group, float]()  # with the saving that was enough at the time
+        self._bonded = list[Group]()
         self._share_of_best, self._rounds = 0.05 if len(moves) > _LONG_PLAN else 0.6, np.inf
         if problem.graph.zone_count > _LARGE_NETWORK:
             self._share_of_best, self._rounds = 0.0, _ROUNDS_ON_LARGE_NETWORK
@@ -72,20 +86,22 @@ class Ranker:
         """Add one last rank of whatever is left."""
         if self._left:
             rest = tuple(self._left)
-            self._accept([rest], -self._stream.run(self._states, [self._move(rest)])[0].delta)
+            self._accept([rest], -self._judge.run(self._states, [self._move(rest)])[0].delta)
 
-    def _ever_wider(self) -> Iterator[list[tuple[int, ...]]]:
+    def _ever_wider(self) -> Iterator[list[Group]]:
         """Yield the groups to try first, and those to try if none of them pays."""
         longest = sorted(self._left, key=lambda change: -len(self._moves[change]))[:_IN_COMPANY]
         self._rounds -= 1
         if self._rounds >= 0:
-            yield self._groups(self._left, (1,)) + self._groups(longest, (2, 3, 5))
+            bonded = [tuple(filter(self._left.__contains__, group)) for group in self._bonded]
+            near = self._groups(self._left, (1,)) + self._groups(longest, (2, 3, 5))
+            yield near + list(filter(None, bonded))
             yield self._groups(self._left, (2, 3, 5, 9))
         yield [tuple(self._left)]
 
-    def _groups(self, changes: Iterable[int], sizes: Sequence[int]) -> list[tuple[int, ...]]:
+    def _groups(self, changes: Iterable[int], sizes: Sequence[int]) -> list[Group]:
         """Join each change to its nearest neighbours; for a pair, to each of the nearest few."""
-        groups: list[tuple[int, ...]] = []
+        groups: list[Group] = []
         for change, size in product(changes, sizes):
             near = self._neighbours(change)
             if size == 2:
@@ -100,15 +116,15 @@ class Ranker:
     def _move(self, group: Sequence[int]) -> Ints:
         return np.concatenate([self._moves[change] for change in group])
 
-    def _round(self, groups: list[tuple[int, ...]], least: float) -> bool:
+    def _round(self, groups: list[Group], least: float) -> bool:
         """Rank the best of these groups, and say whether there were any."""
-        groups = [group for group in groups if self._allows(moved(self._states, self._move(group)))]
-        if not groups:
-            return False
-        tried = self._stream.run(self._states, tried=[self._move(group) for group in groups])[1]
-        chosen = self._choose(groups, np.where(tried.valid, -tried.delta, np.nan), least)
+        worth, valid = self._try(groups)
+        if self._bonds:
+            more_worth, more_valid = self._try(self._rework(self._bonds, worth, valid, least))
+            worth, valid = worth | more_worth, valid | more_valid
+        chosen = self._choose({group: worth[group] for group in worth if group in valid}, least)
         while chosen:
-            made = self._stream.run(self._states, [self._move(group) for group in chosen])[0]
+            made = self._judge.run(self._states, [self._move(group) for group in chosen])[0]
             kept = made.valid & (-made.delta >= [least * len(group) for group in chosen])
             if kept.all():
                 self._accept(chosen, -made.delta)
@@ -116,26 +132,57 @@ class Ranker:
             chosen = self._buildable([chosen[index] for index in np.flatnonzero(kept)])
         return False
 
-    def _choose(
-        self, groups: list[tuple[int, ...]], savings: Floats, least: float
-    ) -> list[tuple[int, ...]]:
+    def _try(self, groups: list[Group]) -> tuple[dict[Group, float], set[Group]]:
+        """Return the saving per change of the groups allowed, and those of them within the cap."""
+        if self._bonds:
+            groups = [self._bonds.untrapped(self._states, group) for group in groups]
+        groups = [group for group in dict.fromkeys(groups) if self._allows(self._after(group))]
+        if not groups:
+            return {}, set()
+        tried = self._judge.run(self._states, tried=[self._move(group) for group in groups])[1]
+        worth = -tried.delta / [len(group) for group in groups]
+        return dict(zip(groups, worth.tolist(), strict=True)), set(compress(groups, tried.valid))
+
+    def _rework(
+        self, bonds: Bonds, worth: dict[Group, float], valid: set[Group], least: float
+    ) -> list[Group]:
+        """Return valid forms of the best groups. One is done again when the bar has halved."""
+        enough = max(least, self._share_of_best * max((worth[group] for group in valid), default=0))
+        found: list[Group] = []
+        taken = set[int]()
+        for group in sorted(worth, key=lambda group: -worth[group]):
+            if worth[group] < enough or len(found) == _REWORKED:
+                break
+            is_plain = group in valid and len(group) < 3
+            if (
+                is_plain
+                or enough > self._reworked.get(group, np.inf) / 2
+                or not taken.isdisjoint(group)
+            ):
+                continue
+            self._reworked[group] = enough
+            if whole := bonds.completed(self._states, group):
+                found.append(bonds.improved(self._states, whole))
+                taken.update(group)
+        self._bonded += found
+        return found
+
+    def _choose(self, worth: dict[Group, float], least: float) -> list[Group]:
         """Take the groups that come near the best saving per change."""
-        worth = savings / [len(group) for group in groups]
-        alone = {group[0]: worth[at] for at, group in enumerate(groups) if len(group) == 1}
 
-        def needless(at: int) -> bool:
-            enough = max(least, worth[at] - _BOND * abs(worth[at]))
-            members = groups[at]
-            return len(members) > 1 and any(alone.get(one, np.nan) >= enough for one in members)
+        def needless(group: Group) -> bool:
+            enough = max(least, worth[group] - _BOND * abs(worth[group]))
+            return len(group) > 1 and any(worth.get((one,), np.nan) >= enough for one in group)
 
-        order = np.argsort(-worth, kind="stable")
-        candidates = [at for at in order if worth[at] >= least and not needless(at)]
-        chosen = self._buildable([groups[at] for at in candidates])
-        value = dict(zip(groups, worth, strict=True))
-        cutoff = self._share_of_best * value[chosen[0]] if chosen else 0.0
-        return [group for group in chosen if value[group] >= cutoff or cutoff <= max(least, 0)]
+        order = sorted(worth, key=lambda group: -worth[group])
+        chosen = self._buildable([g for g in order if worth[g] >= least and not needless(g)])
+        cutoff = self._share_of_best * worth[chosen[0]] if chosen else 0.0
+        return [group for group in chosen if worth[group] >= cutoff or cutoff <= max(least, 0)]
 
-    def _buildable(self, groups: list[tuple[int, ...]]) -> list[tuple[int, ...]]:
+    def _after(self, group: Group) -> States:
+        return moved(self._states, self._move(group))
+
+    def _buildable(self, groups: list[Group]) -> list[Group]:
         """Take groups in turn, but for those that repeat a change, overspend or trap drivers."""
         states, taken, chosen = self._states, set[int](), []
         for group in groups:
@@ -153,9 +200,9 @@ class Ranker:
         guard = problem.rules.guard
         return length <= self._most_length and not (guard and count_traps(guard, states))
 
-    def _accept(self, groups: list[tuple[int, ...]], savings: Floats) -> None:
+    def _accept(self, groups: list[Group], savings: Floats) -> None:
         for group, saving in zip(groups, savings.tolist(), strict=True):
             self.ranks.append(Rank(group, saving))
-            self._states = moved(self._states, self._move(group))
+            self._states = self._after(group)
             for change in group:
                 del self._left[change]

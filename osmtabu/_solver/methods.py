@@ -37,6 +37,11 @@ def check_size(graph: Graph, method: str) -> None:
         )
 
 
+def fits_in_memory(graph: Graph) -> bool:
+    """Say whether the default search takes a network whole, and not by districts."""
+    return graph.zone_count * graph.node_count <= _PAIRS_SEARCHED_WHOLE
+
+
 def search(
     problem: Problem, settings: SearchSettings, reporter: Reporter, start: States | None = None
 ) -> Solution:
@@ -66,7 +71,7 @@ def _run(
 
         return run_paper_method(problem, settings, watch, start)
     with closing(_pool(settings, watch)) as pool:
-        if problem.graph.zone_count * problem.graph.node_count <= _PAIRS_SEARCHED_WHOLE:
+        if fits_in_memory(problem.graph):
             return search_all_pairs(problem, settings, watch, pool, start)
         watch.reporter.note(
             f"{problem.graph.node_count:,} nodes are too many to search at once, so it goes "
