@@ -1,7 +1,8 @@
 """Time `osmtabu plan` with its defaults on whole cities, as a user runs it.
 
-python -m scripts.benchmark_cities DATA OUT [cold cached free ten cap240 cap300 capinf malta porto]
+python -m scripts.benchmark_cities DATA OUT [RUN ...]
 
+The runs are cold, cached, seed1 to seed4, free, ten, cap240, cap300, capinf, malta and porto.
 DATA is the folder of public test files, and the plans are written under OUT. Fullerton comes by
 name from a replay server on this machine: `cold` with nothing compiled, and `cached`, which must
 follow another Fullerton run, with the server stopped. Needs Linux or macOS.
@@ -56,6 +57,7 @@ def main() -> None:
     runs = {
         "cold": [PLACE, "--alpha", "0.7"],
         "cached": [PLACE, "--alpha", "0.7"],
+        **{f"seed{seed}": [PLACE, "--seed", seed] for seed in "1234"},
         "free": [PLACE, "--free"],
         "ten": [PLACE, "--max-changes", "10"],
         **{f"cap{cap}": [PLACE, "--max-detour", cap] for cap in ("240", "300", "inf")},
