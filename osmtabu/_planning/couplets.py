@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import shapely
 
-_GAP_IN_ONE_RANK_M = 400.0
+_GAP_IN_ONE_RANK_M = 500.0
+"""Many grids have their main roads a quarter of a mile apart."""
 _GAP_ACROSS_RANKS_M = 200.0
 """Stretches that do not need each other must be closer to count as a pair."""
 _LEAST_OVERLAP = 0.5

@@ -175,6 +175,13 @@ def test_a_partner_in_the_same_rank_comes_before_a_nearer_one():
     assert partners(network, first[:1], second) == {"Row 1": "Row 0", "Row 0": "Row 1"}
 
 
+def test_streets_a_quarter_of_a_mile_apart_are_a_couplet_only_in_one_rank():
+    network = grid(3, 3, block_m=405).network()
+    east, west = run(network, *row(0, 0, 405, 810)), run(network, *row(405, 810, 405, 0))
+    assert partners(network, [east, west]) == {"Row 0": "Row 1", "Row 1": "Row 0"}
+    assert partners(network, [east], [west]) == {"Row 0": None, "Row 1": None}
+
+
 def test_a_partner_for_the_whole_length_comes_before_a_short_one_that_is_nearer():
     network = grid(5, 5).network()
     streets = row(100, 0, 100, 200, 300, 400), row(300, 400, 300, 200, 100, 0), row(0, 200, 100)
