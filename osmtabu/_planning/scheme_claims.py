@@ -33,6 +33,10 @@ class Claims:
         today = self._atlas.segments.today
         return any(today[at] not in (TWO_WAY, state) for at, state in _asked(feature, headings))
 
+    def reverse_today(self, feature: Feature, headings: Sequence[int]) -> bool:
+        """Say whether it does so all the way."""
+        return all(self.oppose_today(feature, [heading]) for heading in headings)
+
     def are_contested(self, feature: Feature, headings: Sequence[int]) -> bool:
         """Say whether an earlier feature asked for another state on any of the headings."""
         asked = _asked(feature, headings)

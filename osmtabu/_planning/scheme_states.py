@@ -47,6 +47,10 @@ _UNCLEAR = (
     "changed since, so the street was left as the map has it. To make it one-way as drawn, clear "
     "`today` and set `plan` to forward."
 )
+_MIXED = (
+    "the line of {} runs against its `from` and `to`, but not against one-way traffic all the way. "
+    "Merging rows can do that, so its streets were left as the map has them."
+)
 _OVERRULED = "the line of {} was turned round, but another feature decides that street."
 
 
@@ -130,6 +134,8 @@ def _read_unedited(
             elif not (turned := nodes.is_turned(feature, line_m)):
                 unclear = turned is None and claims.oppose_today(feature, headings)
                 doubts[_UNCLEAR if unclear else _OUTDATED].append(feature.label)
+            elif not claims.reverse_today(feature, headings):
+                doubts[_MIXED].append(feature.label)
             elif claims.are_contested(feature, headings):
                 doubts[_OVERRULED].append(feature.label)
             else:

@@ -114,6 +114,14 @@ def test_a_turned_line_gives_way_to_a_feature_that_contradicts_it(written):
     assert "another feature decides" in warning
 
 
+def test_a_row_that_was_flipped_in_merging_it_with_a_two_way_street_changes_nothing(written):
+    network, one = network_of(), street(written).iloc[[0]]
+    line = drawn([(100, 100), (0, 100), (0, 0)]).geometry.set_axis(one.index)
+    states, (warning,) = read(network, one.set_geometry(line))
+    assert states == network.segments.today.tolist()
+    assert "Merging rows can do that" in warning
+
+
 def test_the_network_of_another_place_is_warned_of(written):
     network = network_of()
     states, (warning,) = read(network, written.set_geometry(written.translate(1, 1)))
