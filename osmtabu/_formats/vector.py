@@ -104,7 +104,7 @@ def _dataset(file: Path) -> Path | str:
         pyogrio.list_layers(file.absolute())
         return file.absolute()
     with zipfile.ZipFile(file) as archive:
-        members = [PurePosixPath(name) for name in archive.namelist()]
+        members = [PurePosixPath(name.replace("\\", "/")) for name in archive.namelist()]
     # macOS adds a "._" twin of each file.
     shapefiles = [m for m in members if m.suffix.lower() == ".shp" and not m.name.startswith("._")]
     folders = sorted({str(member.parent) for member in shapefiles})

@@ -1,4 +1,5 @@
 import shutil
+import zipfile
 
 import geopandas as gpd
 import pytest
@@ -72,6 +73,11 @@ def test_a_zipped_folder_with_a_shapefile_is_read(tmp_path):
     frame().to_file(folder / "a.shp")
     path = shutil.make_archive(tmp_path / "a", "zip", folder.parent)
     assert read_vector(path)["name"].tolist() == ["Čačak"]
+
+    with zipfile.ZipFile(tmp_path / "windows.zip", "w") as archive:
+        for file in folder.iterdir():
+            archive.writestr(f"wards\\{file.name}", file.read_bytes())
+    assert read_vector(tmp_path / "windows.zip")["name"].tolist() == ["Čačak"]
 
     shutil.copytree(folder, folder.with_name("old"))
     with pytest.raises(InputError, match="several folders: my wards, old"):
