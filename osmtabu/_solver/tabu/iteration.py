@@ -3,7 +3,8 @@
 An iteration draws a list of candidate moves, scores them, and makes the best admissible ones. A
 move that would undo recent moves is tabu: it is admissible only if it leads to a new best plan. Any
 other is admissible if it costs less than a random threshold, so the search can climb out of a dip.
-A move that only the detour cap forbids is mended, and comes back in the next list.
+A move that only the detour cap forbids is mended, and comes back in the next list with the same
+bound, whatever the added streets undo.
 """
 
 import numpy as np

@@ -76,7 +76,8 @@ def mend(
     """Write a mended move into ``room``. Return its length, 0 if there is none, and the work.
 
     ``excess`` is the move's in each block, as far as known, and ``margin`` is what it would gain.
-    The result is checked on those blocks and on the ones that the move lies in, and no others.
+    Those blocks and the ones that the move lies in are cleared in turn, and not tried again, so
+    the result may still break the cap.
     """
     _begin(core, mender, dice, move, excess)
     length, work, harm, routes = _write_move(core, mender.draft, room), 0.0, 0.0, 0
