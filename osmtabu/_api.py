@@ -104,8 +104,8 @@ def plan(
     max_detour
         The most seconds that any trip may lose. Default: 180.
     min_saving
-        The percent of all driving time that each changed stretch must save, so a rank of two
-        stretches must save twice as much. Default: suits the network.
+        The percent of all driving time that a rank must save for each of its stretches.
+        Default: suits the network.
     max_changes, max_km
         A budget within which the best plan is sought.
     method

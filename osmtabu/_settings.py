@@ -152,7 +152,7 @@ class RuleSettings:
     free: bool = False
     max_detour_s: float = 180.0
     min_saving_percent: float | None = None
-    """The least that each changed stretch must save. Default: suits the network's size."""
+    """The least that a rank must save for each stretch. Default: suits the network's size."""
     max_changes: int | None = None
     max_km: float | None = None
 

@@ -118,8 +118,8 @@ MinSaving = Annotated[
         "--min-saving",
         "PERCENT",
         RULES,
-        "The least that each changed stretch must save, of all driving time: a rank of two "
-        "stretches must save twice as much. Default: suits the network.",
+        "The least that a change must save for each of its stretches, as a percent of all driving "
+        "time. Default: suits the network.",
     ),
 ]
 MaxChanges = Annotated[int | None, option("--max-changes", "N", RULES, "At most N changes.")]

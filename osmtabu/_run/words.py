@@ -65,7 +65,10 @@ def _within_budget(outcome: Outcome) -> str:
 def _rules_in_force(outcome: Outcome) -> Iterator[str]:
     """State the minimum saving and, if nothing was found, the detour cap too."""
     if least := outcome.summary["search"]["min_saving_percent"]:
-        yield f"Each changed stretch had to save {least:g}% of all driving time (--min-saving)."
+        yield (
+            f"A change had to save {least:g}% of all driving time for each of its stretches "
+            "(--min-saving)."
+        )
     settings = outcome.summary["settings"]
     if not outcome.changes and not settings["free"] and settings["max_detour"] is not None:
         yield f"No trip was allowed to lose more than {settings['max_detour']:g} s (--max-detour)."

@@ -35,7 +35,7 @@ def test_a_plan_is_summed_up_in_words_and_written_to_a_folder_named_after_the_so
     assert names_in("testville") == set(summary["files"]) == RESULTS
     assert f"cut total driving time by {summary['saving_percent']:.2f}%" in result.stdout
     assert properties_in("testville/changes.geojson")[0]["description"] in result.stdout
-    assert "Each changed stretch had to save 0.05% of all driving time" in result.stdout
+    assert "A change had to save 0.05% of all driving time for each" in result.stdout
     assert "best saving so far" in result.stderr
 
 
