@@ -95,11 +95,14 @@ class _Designer:
         return replace(found, states=self._grouped.to_segments(found.states))
 
     def _budgeted(self, rules: Rules, head: Programme) -> Rules:
-        """The search counts stretches, not ranks: allow it as many as the head's ranks hold."""
+        """The search counts stretches, not ranks: allow it a few more than the head's ranks hold.
+
+        A better plan may put them in fewer ranks, and the ranking cuts off any that are over.
+        """
         if self._rules.max_km is not None:
             rules = replace(rules, max_length=1000 * self._rules.max_km)
         if self._rules.max_changes is not None:
-            spare = self._rules.max_changes - len(head.ranks)
+            spare = self._rules.max_changes - len(head.ranks) + (self._rules.max_changes + 1) // 2
             rules = replace(rules, max_stretches=sum(map(len, head.ranks)) + spare)
         return rules
 
