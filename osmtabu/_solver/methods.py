@@ -100,7 +100,7 @@ def _pool(settings: SearchSettings, watch: Watch) -> Pool:
 
 def _compile(settings: SearchSettings, reporter: Reporter) -> None:
     """Search a triangle, so that a first run's compilation does not use up its time limit."""
-    reporter.stage("Loading the solver (the first run compiles it, which takes about a minute)")
+    reporter.stage("Loading the solver (the first run compiles it, which takes a minute or two)")
     corners = np.arange(3)
     ends = np.r_[corners, np.roll(corners, 1)]
     graph = Graph(3, ends, np.roll(ends, 3), np.ones(6), np.r_[0:6:2, 1:6:2], corners, corners)
